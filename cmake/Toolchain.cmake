@@ -18,7 +18,7 @@ if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
   # GCC 12 warns falsely about string concatenation (GCC bug 105329).
   add_compile_options(-Wno-restrict)
   # GCC takes the sources of a unity build for headers, and one file's names would shadow another's.
-  set(UTRAPHY_UNITY_OPTIONS -Wno-subobject-linkage -Wno-shadow)
+  set(UTRAPHY_UNITY_OPTIONS -Wno-subobject-linkage -Wno-shadow -Wshadow=local)
   if(CMAKE_UNITY_BUILD)
     add_compile_options(${UTRAPHY_UNITY_OPTIONS})
   endif()

@@ -94,6 +94,7 @@ struct ConformanceArguments {
   int threads = 0;
   double precision_db = 0.3;
   std::optional<std::string> report;
+  bool equaliser = false;
   bool list = false;
   bool force = false;
   bool json = false;

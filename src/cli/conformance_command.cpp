@@ -26,12 +26,16 @@ ExitStatus conformance(const ConformanceArguments& arguments) {
   }
   catch_stop_signals();
   ProgressBar bar;
-  const ConformanceOptions options{arguments.only, arguments.seed, arguments.threads, arguments.precision_db,
+  const ConformanceOptions options{arguments.only,
+                                   arguments.seed,
+                                   arguments.threads,
+                                   arguments.precision_db,
                                    [&](std::size_t done, std::size_t rows) {
                                      bar.update(static_cast<double>(done) / static_cast<double>(rows),
                                                 fmt::format("{}/{} rows", done, rows));
                                      return keep_going();
-                                   }};
+                                   },
+                                   arguments.equaliser};
   const std::vector<ConformanceResult> results = run_conformance(options);
   bar.clear();
   print_result(arguments.json ? to_json(results) : to_text(results));

@@ -156,6 +156,7 @@ void add_conformance(CLI::App& app, Action& action) {
       ->allow_extra_args(false)
       ->take_all();
   command.add_flag("--list", arguments.list, "Only print the ids");
+  command.add_flag("--equaliser", arguments.equaliser, "Give the UE its chip equaliser in place of the rake");
   command.add_option("--seed", arguments.seed, "Seed of data, fading and noise (default: 1)")
       ->type_name("N")
       ->check(CLI::NonNegativeNumber);

@@ -1,5 +1,6 @@
 #include "dsp/filter_design.hpp"
 
+#include <algorithm>
 #include <cmath>
 #include <complex>
 #include <numbers>
@@ -43,6 +44,11 @@ std::vector<float> root_raised_cosine(int samples_per_symbol, int half_span, dou
 double raised_cosine(double time_symbols, double roll_off) {
   const double x = roll_off * time_symbols;
   return sinc(time_symbols) * pi / 4 * (sinc(x + 0.5) + sinc(x - 0.5));
+}
+
+double raised_cosine_spectrum(double cycles_per_symbol, double roll_off) {
+  const double into_roll_off = std::clamp((std::abs(cycles_per_symbol) - 0.5) / roll_off + 0.5, 0.0, 1.0);
+  return (1 + std::cos(std::numbers::pi * into_roll_off)) / 2;
 }
 
 std::vector<float> interpolator_taps(int count, double fraction, double bandwidth) {

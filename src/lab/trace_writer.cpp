@@ -80,7 +80,7 @@ std::int64_t TraceWriter::slot_of(const Report& report) {
   }
   // A UE knows the count only modulo the SFN's period.
   const std::int64_t ahead = slot_count - first_slot_count - now;
-  return now + floor_mod(ahead + sfn_period_slots / 2, sfn_period_slots) - sfn_period_slots / 2;
+  return now + nearest_congruent(0, ahead, sfn_period_slots);
 }
 
 void TraceWriter::add(const Report& original) {

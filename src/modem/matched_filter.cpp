@@ -11,19 +11,18 @@ namespace {
 
 constexpr int half_span_chips = 8;
 constexpr int tail_chips = 2 * half_span_chips;
-/// The path search looks back over a slot, and further when it moves its window.
-constexpr int depth_chips = 2 * chips_per_slot;
 
-SampleHistory output_phase(SampleTime start) {
-  return {depth_chips, chips_per_step, start / samples_per_chip - half_span_chips};
+SampleHistory output_phase(SampleTime start, std::size_t history_chips) {
+  return {history_chips, chips_per_step, start / samples_per_chip - half_span_chips};
 }
 
 }  // namespace
 
-MatchedFilter::MatchedFilter(SampleTime start)
-    : taps_(root_raised_cosine(samples_per_chip, half_span_chips, pulse_roll_off)),
+MatchedFilter::MatchedFilter(SampleTime start, int history_chips)
+    : history_chips_(history_chips),
+      taps_(root_raised_cosine(samples_per_chip, half_span_chips, pulse_roll_off)),
       input_{IqBuffer(tail_chips + chips_per_step), IqBuffer(tail_chips + chips_per_step)},
-      phases_{output_phase(start), output_phase(start)},
+      phases_{output_phase(start, history_chips), output_phase(start, history_chips)},
       intact_from_(end()) {
   for (float& tap : taps_) {
     tap /= std::numbers::sqrt2_v<float>;
@@ -58,7 +57,7 @@ void MatchedFilter::push_gap() {
 }
 
 bool MatchedFilter::intact_from(SampleTime from) const {
-  return from >= intact_from_ && from >= end() - depth_chips * samples_per_chip;
+  return from >= intact_from_ && from >= end() - history_chips_ * samples_per_chip;
 }
 
 }  // namespace utra

@@ -10,8 +10,11 @@ namespace utra {
 /// The power of the output is the power in 3.84 MHz.
 class MatchedFilter {
  public:
+  /// The path search looks back over a slot, and further when it moves its window.
+  static constexpr int rake_history_chips = 2 * chips_per_slot;
+
   /// The first sample that push() takes is at time `start`, an even number.
-  explicit MatchedFilter(SampleTime start);
+  explicit MatchedFilter(SampleTime start, int history_chips = rake_history_chips);
 
   /// Takes a step of samples.
   void push(ConstIqSpan samples);
@@ -34,6 +37,7 @@ class MatchedFilter {
   [[nodiscard]] float power_mw() const { return power_mw_; }
 
  private:
+  int history_chips_;
   std::vector<float> taps_;
   /// Even and odd samples are kept apart throughout, so that a finger reads chips without a stride.
   std::array<IqBuffer, samples_per_chip> input_;

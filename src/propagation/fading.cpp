@@ -12,8 +12,8 @@ constexpr double knot_spacing_rad = 0.05;
 
 }  // namespace
 
-RayleighFading::RayleighFading(double doppler_hz, double interval_s, Random random) {
-  const double rad_per_interval = 2 * pi * doppler_hz * interval_s;
+RayleighFading::RayleighFading(double max_doppler_hz, double interval_s, Random random) {
+  const double rad_per_interval = 2 * pi * max_doppler_hz * interval_s;
   intervals_per_knot_ = static_cast<int>(std::max(knot_spacing_rad / std::max(rad_per_interval, 1e-4), 1.0));
   for (std::size_t ray = 0; ray < rays; ++ray) {
     // One ray from each sector keeps the spectrum true; its place in the sector keeps two processes apart.

@@ -4,14 +4,20 @@
 #include <complex>
 
 #include "utra/core/random.hpp"
+#include "utra/core/units.hpp"
 
 namespace utra {
+
+/// The largest Doppler shift at that speed.
+constexpr double doppler_hz(double speed_kmh, double carrier_hz) {
+  return speed_kmh / 3600 / light_speed_km_s * carrier_hz;
+}
 
 /// Rayleigh fading of unit mean power with the classical Doppler spectrum, as a sum of rays from all around.
 /// It gives one gain per `interval_s`.
 class RayleighFading {
  public:
-  RayleighFading(double doppler_hz, double interval_s, Random random);
+  RayleighFading(double max_doppler_hz, double interval_s, Random random);
 
   std::complex<float> next();
 

@@ -5,7 +5,6 @@
 namespace utra {
 namespace {
 
-constexpr double light_speed_kmh = 299792.458 * 3600;
 constexpr double step_duration_s = samples_per_step / sample_rate_hz;
 
 }  // namespace
@@ -13,7 +12,7 @@ constexpr double step_duration_s = samples_per_step / sample_rate_hz;
 MultipathChannel::MultipathChannel(const ChannelConfig& config, const Ends& ends, Random geometry, Random fading)
     : config_(config), delays_(channel_model(config.model), geometry) {
   const ChannelModel& model = channel_model(config.model);
-  const double doppler_hz = config.speed_kmh.value_or(model.speed_kmh) / light_speed_kmh * ends.carrier_hz;
+  const double max_doppler_hz = doppler_hz(config.speed_kmh.value_or(model.speed_kmh), ends.carrier_hz);
   double total_power = 0;
   for (const ChannelModel::Path& path : model.paths) {
     total_power += power_from_db(path.power_db);
@@ -27,7 +26,7 @@ MultipathChannel::MultipathChannel(const ChannelConfig& config, const Ends& ends
         Tap& tap = taps_.emplace_back(Tap{path, ends.first_transmit_antenna + from, ends.first_receive_antenna + to,
                                           Complex(std::polar(amplitude, phase_rad))});
         if (model.kind == ChannelModel::Kind::rayleigh) {
-          tap.fading.emplace(doppler_hz, step_duration_s, random.fork(path));
+          tap.fading.emplace(max_doppler_hz, step_duration_s, random.fork(path));
         }
         tap.gain = tap.next_gain(loss_amplitude_at(0));
       }

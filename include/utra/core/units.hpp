@@ -26,6 +26,8 @@ inline constexpr int samples_per_step = chips_per_step * samples_per_chip;
 inline constexpr int steps_per_slot = chips_per_slot / chips_per_step;
 inline constexpr int steps_per_frame = steps_per_slot * slots_per_frame;
 
+inline constexpr double light_speed_km_s = 299792.458;
+
 /// A count of samples on one station's clock.
 using SampleTime = std::int64_t;
 
@@ -49,6 +51,11 @@ constexpr int floor_mod(std::int64_t value, int divisor) {
 
 constexpr std::int64_t floor_div(std::int64_t value, int divisor) {
   return (value - floor_mod(value, divisor)) / divisor;
+}
+
+/// The number nearest to `target` that equals `value` modulo `period`.
+constexpr std::int64_t nearest_congruent(std::int64_t target, std::int64_t value, int period) {
+  return target + floor_mod(value - target + period / 2, period) - period / 2;
 }
 
 }  // namespace utra

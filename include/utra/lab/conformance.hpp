@@ -31,7 +31,7 @@ struct ConformanceResult {
   double required_db = 0;
   std::optional<MeasuredLevel> measured;  ///< A row that only sets a stimulus has none.
   std::optional<double> margin_db;
-  std::optional<MeasuredLevel> ideal;  ///< Of a rake that knows the channel.
+  std::optional<MeasuredLevel> ideal;  ///< Of a receiver that knows the channel.
   bool passed = false;
   double air_seconds = 0;
   std::string note;
@@ -46,6 +46,7 @@ struct ConformanceOptions {
   double precision_db = 0.3;  ///< Half the interval at which a level's search ends; twice that at 3 km/h.
   /// Called about ten times a second. Returning false ends the run, with the rows that are complete.
   std::function<bool(std::size_t rows_done, std::size_t rows)> progress;
+  bool equaliser = false;  ///< The UE uses its chip equaliser, and the ideal receiver is one too.
 };
 
 /// The ids that the options select. Throws InputError for a pattern that matches none.
@@ -56,7 +57,8 @@ std::vector<ConformanceResult> run_conformance(const ConformanceOptions& options
 std::string to_text(const std::vector<ConformanceResult>& results);
 std::string to_json(const std::vector<ConformanceResult>& results);
 
-/// Writes a Markdown page with the table, and its curves as SVG in a folder of the same name.
+/// Writes a Markdown page with the table, and its curves as SVG in a folder of the same name. Of an older
+/// report, it keeps the text before the heading "Results".
 void write_conformance_report(const std::filesystem::path& file, const std::vector<ConformanceResult>& results,
                               const ConformanceOptions& options);
 

@@ -101,6 +101,7 @@ struct DownlinkConfig : DirectionConfig {
   DownlinkPowerControlConfig power_control;
   bool secondary_cpich = false;  ///< As the phase reference.
   std::optional<PdschConfig> pdsch;
+  bool equaliser = false;  ///< The UE reads the DPCH's data through a chip equaliser in place of its rake.
 };
 
 struct UplinkConfig : DirectionConfig {
@@ -120,7 +121,7 @@ struct UplinkConfig : DirectionConfig {
 };
 
 /// A new configuration of a running link, from the first multiple of eight frames at or after `frame`.
-/// The uplink scrambling code, the frame offset, the phase reference and the PDSCH stay as they were.
+/// The uplink scrambling code, the frame offset, the phase reference, the PDSCH and the equaliser stay as they were.
 struct Reconfiguration {
   std::int64_t frame = 0;
   DownlinkConfig downlink;

@@ -35,7 +35,7 @@ Keys dedicated_uplink(const Requirement& row, double level_db) {
               fmt::format("ue.uplink.reference_channel={:g}", row.kbps)};
 }
 
-// One known signature at a false-alarm rate of 1e-3. A message has as much power in all as its preamble.
+// One known signature. A message has as much power in all as its preamble.
 Keys random_access(const Requirement& row, double level_db) {
   const bool long_block = row.is("360");
   const double beta_ratio = long_block ? 15.0 / 10 : 15.0 / 11;
@@ -44,9 +44,10 @@ Keys random_access(const Requirement& row, double level_db) {
          Keys{"ue.start=idle",
               fmt::format("ue.rach={{period_ms=0, initial_power_dbm={}, block_bits={}}}", power_dbm,
                           long_block ? 360 : 168),
-              fmt::format("cell.rach={{max_preambles=1, max_cycles=1, signatures=5, false_alarm_rate=1e-3, aich_db=5, "
+              fmt::format("cell.rach={{max_preambles=1, max_cycles=1, signatures=5, false_alarm_rate={}, aich_db=5, "
                           "max_backoff_ms=0, message_offset_db={}, message_receivers={}}}",
-                          -db_from_power(1 + beta_ratio * beta_ratio), row.is("preamble") ? 0 : 4)};
+                          test_false_alarm_rate, -db_from_power(1 + beta_ratio * beta_ratio),
+                          row.is("preamble") ? 0 : 4)};
 }
 
 /// The second cell's frames are half a DPCH symbol off the first's.
@@ -59,7 +60,9 @@ Keys second_cell(double extra_loss_db) {
 // 8.6.3. The uplink is strong, so that fewer than the 1 % of IDs that the test allows are wrong.
 Keys site_selection(const Requirement& row) {
   const bool short_code = row.is("ssdt3") || row.is("ssdt4");
-  return second_cell(row.is("ssdt4") ? 3 : 0) +
+  return second_cell(row.is("ssdt4")   ? 3
+                     : row.is("ssdt2") ? -3
+                                       : 0) +
          Keys{short_code ? "ue.ssdt={code_length='short', fbi_bits=2}" : "ue.ssdt={code_length='long', fbi_bits=1}",
               "ue.ssdt.q_th_db=-20", "ue.uplink={sir_target_db=15, outer_loop=false}",
               fmt::format("cell[1].dpch_offset_db={}", row.is("ssdt4") ? -3 : 0)};

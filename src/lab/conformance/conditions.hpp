@@ -19,6 +19,10 @@ inline Keys operator+(Keys first, const Keys& second) {
 inline constexpr double test_cpich_db = -10;
 inline constexpr double test_ior_dbm = 43;
 
+/// TS 25.104 8.7.1.
+inline constexpr double test_false_alarm_rate = 1e-3;
+inline constexpr int test_preamble_window_chips = 256;
+
 /// The most that the common channels leave for a DPCH.
 inline constexpr double max_dpch_ec_ior_db = -0.8;
 

@@ -71,6 +71,7 @@ RowRuns::RowRuns(const Requirement& requirement, const ConformanceOptions& optio
              .metric = std::string(to_string(row.metric)),
              .confirmed = row.confirmed,
              .required_db = row.required_db},
+      equaliser_(options.equaliser && row.id.starts_with("dl-")),
       random_(random_for_row(options.seed, row.id)),
       stopping_(stopping) {}
 
@@ -81,8 +82,12 @@ Random RowRuns::next_random() {
   return Random(random_.next());
 }
 
+Scenario RowRuns::conditions(const Keys& keys) const {
+  return load_scenario({}, equaliser_ ? keys + Keys{"ue.downlink.equaliser=true"} : keys);
+}
+
 Scenario RowRuns::scenario(const Keys& keys, double seconds) {
-  Scenario loaded = load_scenario({}, keys);
+  Scenario loaded = conditions(keys);
   loaded.seconds = seconds;
   loaded.seed = next_random().next();
   return loaded;

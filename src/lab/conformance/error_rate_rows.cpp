@@ -114,7 +114,7 @@ ErrorPoint count_random_access(const Requirement& row, const RunSummary& summary
 class ErrorRateRow {
  public:
   explicit ErrorRateRow(RowRuns& runs)
-      : runs_(runs), formats_(load_scenario({}, conditions_at(runs.row, runs.row.required_db))) {}
+      : runs_(runs), formats_(runs.conditions(conditions_at(runs.row, runs.row.required_db))) {}
 
   ErrorPoint run_at(double level_db) {
     const Requirement& row = runs_.row;
@@ -128,8 +128,15 @@ class ErrorRateRow {
     return count.point(formats_.ues.front().link, level_db);
   }
 
-  MeasuredLevel ideal_level() {
+  std::optional<MeasuredLevel> ideal_level() {
     const Requirement& row = runs_.row;
+    if (row.metric == Metric::preamble_ec_n0 && row.model == "static") {
+      const double level_db = ideal_preamble_level_db(row);
+      return MeasuredLevel{level_db, level_db, level_db};
+    }
+    if (!has_ideal_receiver(row, formats_)) {
+      return std::nullopt;
+    }
     const Trial trial = [&](double level_db, int) {
       return run_ideal_receiver(row, formats_, level_db, run_length_s(row), runs_.next_random());
     };
@@ -169,9 +176,7 @@ class ErrorRateRow {
 void measure_error_rate(RowRuns& runs) {
   const Requirement& row = runs.row;
   ErrorRateRow measurement(runs);
-  if (has_ideal_receiver(row)) {
-    runs.result.ideal = measurement.ideal_level();
-  }
+  runs.result.ideal = measurement.ideal_level();
   const CurvePrior prior = prior_of(row, runs.result.ideal ? runs.result.ideal->db + 1 : row.required_db - 2);
   const CurveFit fit = search_level(prior, runs.precision_db, max_search_runs,
                                     [&](double level_db, int) { return measurement.run_at(level_db); });

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <fstream>
 #include <map>
+#include <sstream>
 
 #include "lab/conformance/level_search.hpp"
 #include "lab/svg_plot.hpp"
@@ -77,6 +78,16 @@ std::map<std::string, Plot> plots_of(const std::vector<ConformanceResult>& resul
   return plots;
 }
 
+/// All of a page from this heading on is the report's.
+const std::string results_mark = "## Results";
+
+std::string text_before_results(const std::filesystem::path& path) {
+  std::ostringstream old;
+  old << std::ifstream(path).rdbuf();
+  const std::size_t mark = old.str().find("\n" + results_mark + "\n");
+  return mark == std::string::npos ? "# Conformance\n\n" : old.str().substr(0, mark + 1);
+}
+
 void write_text_file(const std::filesystem::path& path, const std::string& text) {
   std::ofstream file(path);
   if (!(file << text << std::flush)) {
@@ -101,19 +112,21 @@ std::string to_text(const std::vector<ConformanceResult>& results) {
 
 void write_conformance_report(const std::filesystem::path& file, const std::vector<ConformanceResult>& results,
                               const ConformanceOptions& options) {
-  std::string page = fmt::format(
-      "# Conformance results\n\nWritten by `utraphy conformance{}{} --seed {} --precision {:g} --report {}`, in "
-      "simulation.\n"
-      "Levels are in dB. A recalled limit has not been compared with the specification.\n\n{}\n| {} "
-      "|\n|---|--:|--:|--:|--:|--:|---|---|---|\n",
-      options.only.empty() ? "" : " --only ", fmt::join(options.only, " --only "), options.seed, options.precision_db,
-      file.generic_string(), totals_of(results), fmt::join(result_headings, " | "));
+  std::string page =
+      text_before_results(file) + results_mark +
+      fmt::format(
+          "\n\nWritten by `utraphy conformance{}{}{} --seed {} --precision {:g} --report {}`, in simulation.\n"
+          "Levels are in dB. A recalled limit has not been compared with the specification.\n\n{}\n| {} "
+          "|\n|---|--:|--:|--:|--:|--:|---|---|---|\n",
+          options.only.empty() ? "" : " --only ", fmt::join(options.only, " --only "),
+          options.equaliser ? " --equaliser" : "", options.seed, options.precision_db, file.generic_string(),
+          totals_of(results), fmt::join(result_headings, " | "));
   for (const ConformanceResult& result : results) {
     page += fmt::format("| {} |\n", fmt::join(cells_of(result), " | "));
   }
   const std::filesystem::path folder = std::filesystem::path(file).replace_extension();
   const std::map<std::string, Plot> plots = plots_of(results);
-  page += plots.empty() ? "" : "\n## Curves\n\n";
+  page += plots.empty() ? "" : "\n### Curves\n\n";
   for (const auto& [name, plot] : plots) {
     page += fmt::format("![{0}]({1}/{0}.svg)\n", name, folder.filename().string());
   }

@@ -18,6 +18,8 @@ class RowRuns {
   RowRuns(const Requirement& requirement, const ConformanceOptions& options, const std::atomic<bool>& stopping);
 
   [[nodiscard]] Random next_random();
+  [[nodiscard]] Scenario conditions(const Keys& keys) const;
+  /// The conditions with a length and the next seed.
   [[nodiscard]] Scenario scenario(const Keys& keys, double seconds);
   RunSummary run(const Keys& keys, double seconds, const LoopbackTaps& taps = {});
 
@@ -30,6 +32,7 @@ class RowRuns {
   ConformanceResult result;
 
  private:
+  bool equaliser_;
   Random random_;
   const std::atomic<bool>& stopping_;
 };

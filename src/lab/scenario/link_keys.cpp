@@ -136,6 +136,7 @@ void read_downlink(TableReader& table, DownlinkConfig& downlink, const SyncThres
   }
   read_diversity(table, downlink);
   table.choose("phase_reference", downlink.secondary_cpich, {{"p-cpich", false}, {"s-cpich", true}});
+  table.read("equaliser", downlink.equaliser);
   read_pdsch(table, downlink);
   table.read("po1_db", downlink.power_offsets.tfci_db, 0, 6);
   table.read("po2_db", downlink.power_offsets.tpc_db, 0, 6);

@@ -16,7 +16,7 @@ namespace utra {
 namespace {
 
 constexpr std::size_t max_ues = 128;
-constexpr double light_speed_km_us = 0.299792458;
+constexpr double light_speed_km_us = light_speed_km_s / 1e6;
 
 void read_impairments(TableReader& table, RadioImpairments& impairments) {
   table.read("noise_dbm", impairments.noise_dbm, -200, 0);

@@ -141,8 +141,8 @@ void Timeline::reconfigure(const Entry& entry) {
   for (const char* name : {"downlink", "uplink"}) {
     if (const Setting* keys = table.take_whole(name)) {
       changes.children.push_back(*keys);
-      for (const char* fixed :
-           {"frame_offset_chips", "phase_reference", "pdsch", "scrambling_code", "scrambling", "payload"}) {
+      for (const char* fixed : {"frame_offset_chips", "phase_reference", "pdsch", "equaliser", "scrambling_code",
+                                "scrambling", "payload"}) {
         if (keys->find(fixed) != nullptr) {
           TableReader(keys, table.full_key(name) + ".").fail(fixed, "a reconfiguration cannot change it");
         }

@@ -36,6 +36,7 @@ class CpichTracker {
   }
 
   [[nodiscard]] const Rake& rake() const { return rake_; }
+  [[nodiscard]] const SchRemover::Estimate& sch() const { return sch_remover_.estimate(); }
 
  private:
   void begin_step(const DownlinkFrontEnd& front_end, bool idle);

@@ -8,7 +8,8 @@ namespace utra {
 /// The start of a downlink receiver: it takes out the carrier offset, then filters.
 class DownlinkFrontEnd {
  public:
-  explicit DownlinkFrontEnd(SampleTime start) : filter_(start) {}
+  explicit DownlinkFrontEnd(SampleTime start, int history_chips = MatchedFilter::rake_history_chips)
+      : filter_(start, history_chips) {}
 
   /// Where the signal is, against the centre of the samples.
   [[nodiscard]] double frequency_offset_hz() const { return -oscillator_.frequency_hz(); }

@@ -3,6 +3,7 @@
 #include <array>
 #include <vector>
 
+#include "modem/downlink/chip_equaliser.hpp"
 #include "modem/downlink/dpch_layout.hpp"
 #include "modem/rake/code_channel.hpp"
 
@@ -17,14 +18,18 @@ class DpchCombiner {
   /// Combines the rake's `step`, which is `step_in_slot` of the DPCH. The halves of an SF 512 symbol come in order.
   void add_step(const DpchLayout& layout, const CodeChannel& source, std::int64_t step, int step_in_slot,
                 const ChannelSnapshot& channel) {
-    layout_ = &layout;
-    const int first = layout.code.first_symbol(step_in_slot);
     for (int antenna = 0; antenna < layout.antennas(); ++antenna) {
-      const auto symbols = std::span(outputs_[antenna]).subspan(first, layout.code.symbols_per_step());
-      if (layout.code.first_step(first) == step_in_slot) {
-        std::fill(symbols.begin(), symbols.end(), Complex());
-      }
-      source.combine(symbols, step, channel, antenna);
+      source.combine(sums_of_step(layout, step_in_slot, antenna), step, channel, antenna);
+    }
+  }
+
+  /// The same for the equaliser's step.
+  void add_step(const DpchLayout& layout, const ChipEqualiser& source, int step_in_slot) {
+    for (int antenna = 0; antenna < layout.antennas(); ++antenna) {
+      const std::span<Complex> sums = sums_of_step(layout, step_in_slot, antenna);
+      const Complex first_half = sums[0];
+      kernels::despread(sums, source.chips(antenna), layout.code.chips(step_in_slot));
+      sums[0] += first_half;
     }
   }
 
@@ -52,6 +57,17 @@ class DpchCombiner {
   }
 
  private:
+  /// The step's symbols: zero, but for the first half of an SF 512 symbol.
+  std::span<Complex> sums_of_step(const DpchLayout& layout, int step_in_slot, int antenna) {
+    layout_ = &layout;
+    const int first = layout.code.first_symbol(step_in_slot);
+    const auto symbols = std::span(outputs_[antenna]).subspan(first, layout.code.symbols_per_step());
+    if (layout.code.first_step(first) == step_in_slot) {
+      std::fill(symbols.begin(), symbols.end(), Complex());
+    }
+    return symbols;
+  }
+
   const DpchLayout* layout_ = nullptr;
   std::array<std::vector<Complex>, max_antennas> outputs_;
 };

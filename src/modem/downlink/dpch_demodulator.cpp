@@ -66,7 +66,7 @@ void DpchDemodulator::despread(const Rake& rake, Listener& listener) {
   }
 }
 
-void DpchDemodulator::advance(const Rake& rake, Listener& listener) {
+void DpchDemodulator::advance(const Rake& rake, Listener& listener, const ChipEqualiser* equaliser) {
   const std::int64_t latest_step = rake.step() - 1 + offset_;
   if (latest_step < first_step_) {
     return;
@@ -84,9 +84,15 @@ void DpchDemodulator::advance(const Rake& rake, Listener& listener) {
   }
   const FramePosition settled(rake_step + offset_);
   const DpchLayout& layout = *frame_of(settled).layout;
-  const ChannelSnapshot channel = as_seen_by(layout, rake.channel_around(rake_step), rake);
-  for (int code = 0; code < layout.codes(); ++code) {
-    codes_[code].settled.add_step(layout, codes_[code].channel, rake_step, settled.step_in_slot, channel);
+  if (equaliser != nullptr && layout.alternative_shift == 0) {
+    for (int code = 0; code < layout.codes(); ++code) {
+      codes_[code].settled.add_step(layout.of_code(code), *equaliser, settled.step_in_slot);
+    }
+  } else {
+    const ChannelSnapshot channel = as_seen_by(layout, rake.channel_around(rake_step), rake);
+    for (int code = 0; code < layout.codes(); ++code) {
+      codes_[code].settled.add_step(layout, codes_[code].channel, rake_step, settled.step_in_slot, channel);
+    }
   }
   if (settled.step_in_slot == steps_per_slot - 1) {
     read_data(settled, listener.has_data(settled));

@@ -52,8 +52,9 @@ class DpchDemodulator {
 
   void despread(const Rake& rake, Listener& listener);
 
-  /// Call after each step of the rake.
-  void advance(const Rake& rake, Listener& listener);
+  /// Call after each step of the rake. With an `equaliser` that has had that step, data and TFCI come from it, except
+  /// under an alternative scrambling code.
+  void advance(const Rake& rake, Listener& listener, const ChipEqualiser* equaliser = nullptr);
 
   /// The data's amplitude over that of one antenna's CPICH, and the weights, from the pilots of a recent slot on.
   [[nodiscard]] float amplitude(std::int64_t slot_count) const;

@@ -27,17 +27,17 @@ void SchRemover::remove(Rake& rake) {
   auto& fits = fits_[slot % 2];
   measure(rake, channel, codes, fits);
 
-  const int antenna = slot % 2 == 1 && fits[1].explained() > fits[0].explained() ? 1 : 0;
-  const Fit& fit = fits[antenna];
+  estimate_.antenna = slot % 2 == 1 && fits[1].explained() > fits[0].explained() ? 1 : 0;
+  const Fit& fit = fits[estimate_.antenna];
   const float primary = fit.correlations[0] / (fit.weight + doubtful_fit_weight);
   const float secondary = fit.correlations[1] / (fit.weight + doubtful_fit_weight);
   const ConstIqSpan code = rake.scrambling_chips();
-  const IqSpan chips = chips_.span();
+  const IqSpan chips = estimate_.chips.span();
   for (int n = 0; n < chips_per_step; ++n) {
     const float level = (primary * codes[0][n] + secondary * codes[1][n]) / (2 * chips_per_step);
     chips.set(n, level * sch_phase * std::conj(code[n]));
   }
-  rake.subtract(chips, channel, antenna);
+  rake.subtract(chips, channel, estimate_.antenna);
 }
 
 void SchRemover::measure(const Rake& rake, const ChannelSnapshot& channel, const Codes& codes, std::span<Fit> fits) {

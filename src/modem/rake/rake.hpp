@@ -62,6 +62,9 @@ class Rake {
   [[nodiscard]] bool intact(std::int64_t from, std::int64_t to) const {
     return estimator_.intact_steps(from, to) == to - from;
   }
+  /// Where the step starts on a path of delay 0.
+  [[nodiscard]] double position_samples() const { return position_samples_; }
+  [[nodiscard]] const ScramblingSequence& scrambling_code() const { return scrambling_code_; }
   [[nodiscard]] ConstIqSpan scrambling_chips() const { return scrambling_code_.chips(); }
   [[nodiscard]] float received_power_mw() const { return power_mw_[0]; }
   /// The factor that takes the carrier offset out of this step's symbols.

@@ -8,7 +8,7 @@
 namespace utra {
 namespace {
 
-constexpr double round_trip_chips_per_km = 2 * chip_rate_hz / 299792.458;
+constexpr double round_trip_chips_per_km = 2 * chip_rate_hz / light_speed_km_s;
 /// 20 us, the longest of the test channels.
 constexpr int delay_spread_chips = 80;
 /// The filters and the grid of steps delay the end of a preamble by less than this.

@@ -12,11 +12,6 @@ constexpr int change_interval_frames = 8;
 /// An action that needs a measurement waits so long for one.
 constexpr int action_patience_frames = 300;
 
-/// The multiple of `period`, plus `rest`, that is nearest to `near`.
-std::int64_t nearest_congruent(std::int64_t near, std::int64_t rest, int period) {
-  return near + floor_mod(rest - near + period / 2, period) - period / 2;
-}
-
 }  // namespace
 
 Mobility::Mobility(const LinkSchedule& schedule, Legs& legs, const Leads& leads, const Reporter& report)

@@ -3,7 +3,6 @@
 namespace utra {
 namespace {
 
-constexpr double light_speed_km_s = 299792.458;
 /// The UE follows one of its links, and each may be 148 chips from its place (TS 25.214 4.3.4).
 constexpr int timing_freedom_samples = 640;
 

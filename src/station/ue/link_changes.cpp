@@ -47,7 +47,7 @@ MeasurementReport LinkChanges::next_report() {
 // The message gives the offset within a frame. The whole frames are those that keep the link's count running.
 std::int64_t LinkChanges::offset_for(const RadioLink& link, int frame_offset_steps, int shift_steps) const {
   const std::int64_t near = links_.reference().step() - shift_steps - link.cell().rake().step();
-  return near + floor_mod(-frame_offset_steps - near + steps_per_frame / 2, steps_per_frame) - steps_per_frame / 2;
+  return nearest_congruent(near, -frame_offset_steps, steps_per_frame);
 }
 
 std::optional<LinkChanges::Restart> LinkChanges::end_frame(std::int64_t frame) {

@@ -38,6 +38,7 @@ class MonitoredCell {
   void steer(DownlinkFrontEnd& front_end) { tracker_.steer(front_end); }
 
   [[nodiscard]] const CellConfig& config() const { return config_; }
+  [[nodiscard]] const CpichTracker& tracker() const { return tracker_; }
   [[nodiscard]] const Rake& rake() const { return tracker_.rake(); }
   [[nodiscard]] bool tracked() const { return tracked_; }
   [[nodiscard]] int acquisitions() const { return acquisitions_; }

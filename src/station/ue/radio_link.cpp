@@ -31,6 +31,9 @@ RadioLink::RadioLink(MonitoredCell& cell, Shared& shared, const Reporter& report
     secondary_.emplace(cell.config().scrambling_code, secondary->secondary_scrambling_code,
                        secondary->channelisation_code);
   }
+  if (link.downlink.equaliser) {
+    equaliser_.emplace(secondary_ ? *secondary_ : cell.tracker());
+  }
   if (link.downlink.pdsch && cell.config().id == link.cell) {
     pdsch_.emplace(*link.downlink.pdsch, link.downlink.diversity, report);
   }
@@ -39,6 +42,9 @@ RadioLink::RadioLink(MonitoredCell& cell, Shared& shared, const Reporter& report
 void RadioLink::start(std::int64_t offset, std::int64_t first_frame) {
   if (secondary_) {
     secondary_->start_beside(cell_.rake());
+  }
+  if (equaliser_) {
+    equaliser_->restart();
   }
   offset_ = offset;
   end_frame = std::numeric_limits<std::int64_t>::max();
@@ -55,7 +61,7 @@ void RadioLink::start(std::int64_t offset, std::int64_t first_frame) {
 
 void RadioLink::despread() {
   if (active() && !secondary_) {
-    dpch_.despread(rake(), *this);
+    despread_dpch();
     if (pdsch_) {
       pdsch_->despread(rake());
     }
@@ -67,16 +73,30 @@ void RadioLink::advance(const DownlinkFrontEnd& front_end) {
     return;
   }
   if (secondary_) {
-    const auto despread_dpch = [&](const Rake& own) { dpch_.despread(own, *this); };
-    while (secondary_->advance(front_end, despread_dpch, cell_.idle_at(rake().step()))) {
-      dpch_.advance(rake(), *this);
+    const auto despread_step = [&](const Rake&) { despread_dpch(); };
+    while (secondary_->advance(front_end, despread_step, cell_.idle_at(rake().step()))) {
+      advance_dpch(front_end);
     }
     return;
   }
-  dpch_.advance(rake(), *this);
+  advance_dpch(front_end);
   if (pdsch_) {
     pdsch_->advance(rake(), dpch_, shared_.schedule.at(floor_div(step(), steps_per_frame)).downlink_layout);
   }
+}
+
+void RadioLink::despread_dpch() {
+  if (equaliser_) {
+    equaliser_->note_step();
+  }
+  dpch_.despread(rake(), *this);
+}
+
+void RadioLink::advance_dpch(const DownlinkFrontEnd& front_end) {
+  if (equaliser_) {
+    equaliser_->advance(front_end);
+  }
+  dpch_.advance(rake(), *this, equaliser_ ? &*equaliser_ : nullptr);
 }
 
 void RadioLink::announce_pdsch(std::int64_t frame, int format) {

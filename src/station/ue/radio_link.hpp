@@ -80,12 +80,15 @@ class RadioLink final : private DpchDemodulator::Listener {
   bool has_data(const FramePosition& slot) override { return sends_data(slot.slot_count); }
   void frame_received(const SoftFrame& frame) override;
 
+  void despread_dpch();
+  void advance_dpch(const DownlinkFrontEnd& front_end);
   [[nodiscard]] Bit verified(Diversity mode, std::int64_t slot_count, std::optional<Bit> sent,
                              const PilotEvidence& evidence) const;
 
   MonitoredCell& cell_;
   Shared& shared_;
   std::optional<CpichTracker> secondary_;
+  std::optional<ChipEqualiser> equaliser_;
   DpchDemodulator dpch_;
   std::optional<PdschReceiver> pdsch_;
   WeightSetter weights_;

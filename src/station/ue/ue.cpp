@@ -193,7 +193,8 @@ struct Ue::Parts {
   SampleTime receive_time = receive_start;
   Reporter report;
   ReportedState state;
-  DownlinkFrontEnd front_end{receive_start};
+  DownlinkFrontEnd front_end{
+      receive_start, config.link.downlink.equaliser ? ChipEqualiser::history_chips : MatchedFilter::rake_history_chips};
   std::deque<MonitoredCell> cells;
   CellAcquisition acquisition;
   DedicatedChannel channel;
