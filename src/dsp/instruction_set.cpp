@@ -12,7 +12,6 @@ namespace utra {
 namespace {
 
 constexpr std::string_view plain_name = "plain";
-bool plain_forced = false;
 
 std::string name_of(std::int64_t target) {
   if (target == HWY_AVX3) {
@@ -44,17 +43,13 @@ void use_instruction_set(std::string_view name) {
   const auto names = supported_instruction_sets();
   const auto found = std::find(names.begin(), names.end(), name);
   require(found != names.end(), "this host has no instruction set \"{}\"; it has {}", name, fmt::join(names, ", "));
-  plain_forced = name == plain_name;
+  plain_kernels_forced = name == plain_name;
   // Highway numbers its targets best first, one bit each. It binds its dispatch table at the next kernel call.
-  hwy::SetSupportedTargetsForTest(plain_forced ? 0 : host_targets()[found - names.begin()]);
+  hwy::SetSupportedTargetsForTest(plain_kernels_forced ? 0 : host_targets()[found - names.begin()]);
 }
 
 std::string active_instruction_set() {
-  return plain_forced ? std::string(plain_name) : name_of(hwy::SupportedAndGeneratedTargets().front());
-}
-
-bool plain_kernels_forced() {
-  return plain_forced;
+  return plain_kernels_forced ? std::string(plain_name) : name_of(hwy::SupportedAndGeneratedTargets().front());
 }
 
 }  // namespace utra

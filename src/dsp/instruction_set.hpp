@@ -15,10 +15,10 @@ void use_instruction_set(std::string_view name);
 std::string active_instruction_set();
 
 /// True when the plain twins stand in for the Highway kernels.
-bool plain_kernels_forced();
+inline bool plain_kernels_forced = false;
 
 }  // namespace utra
 
 /// Calls the kernel `name` of the active instruction set, in a file that has HWY_EXPORT(name) and plain::name.
 #define UTRA_DISPATCH(name, ...) \
-  (::utra::plain_kernels_forced() ? plain::name(__VA_ARGS__) : HWY_DYNAMIC_DISPATCH(name)(__VA_ARGS__))
+  (::utra::plain_kernels_forced ? plain::name(__VA_ARGS__) : HWY_DYNAMIC_DISPATCH(name)(__VA_ARGS__))

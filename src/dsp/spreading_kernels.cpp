@@ -32,30 +32,58 @@ float energy(ConstIqSpan in) {
 }
 
 void unpack_signs(std::span<float> out, const std::uint16_t* words) {
-  const hn::RebindToUnsigned<Floats> unsigneds;
-  const auto lane_bits = hn::Shl(hn::Set(unsigneds, 1), hn::Iota(unsigneds, 0));
-  for (std::size_t n = 0; n < out.size(); n += lanes) {
-    const auto set = hn::TestBit(hn::Set(unsigneds, words[n / 16] >> (n % 16)), lane_bits);
-    hn::StoreU(hn::IfThenElse(hn::RebindMask(floats, set), hn::Set(floats, -1), hn::Set(floats, 1)), floats, &out[n]);
+  for (std::size_t n = 0; n < out.size(); n += 16) {
+    for (std::size_t lane = 0; lane < 16; lane += lanes) {
+      hn::StoreU(signed_by(words + n / 16, lane, 1), floats, &out[n + lane]);
+    }
   }
 }
 
-void hadamard(std::span<float> values) {
+/// The stages within a vector, where each lane meets the one whose index differs by the stride's bit.
+HWY_INLINE Vector hadamard_of_lanes(Vector value) {
   const hn::RebindToUnsigned<Floats> unsigneds;
   const auto lane = hn::Iota(unsigneds, 0);
-  float* const data = values.data();
-  // Within a vector, each lane meets the one whose index differs by the stride's bit.
+#pragma GCC unroll 4
   for (std::size_t stride = 1; stride < lanes; stride *= 2) {
     const auto bit = hn::Set(unsigneds, stride);
-    const auto partner = hn::IndicesFromVec(floats, hn::Xor(lane, bit));
     const Vector sign =
         hn::IfThenElse(hn::RebindMask(floats, hn::TestBit(lane, bit)), hn::Set(floats, -1), hn::Set(floats, 1));
-    for (std::size_t n = 0; n < values.size(); n += lanes) {
-      const Vector value = hn::LoadU(floats, data + n);
-      hn::StoreU(hn::MulAdd(sign, value, hn::TableLookupLanes(value, partner)), floats, data + n);
+    value = hn::MulAdd(sign, value, hn::TableLookupLanes(value, hn::IndicesFromVec(floats, hn::Xor(lane, bit))));
+  }
+  return value;
+}
+
+void hadamard(std::span<float> values) {
+  // The first stages stay in the registers.
+  constexpr std::size_t count = lanes == 16 ? 16 : 8;
+  if (values.size() < count * lanes) {
+    plain::hadamard(values);
+    return;
+  }
+  float* const data = values.data();
+  for (std::size_t first = 0; first < values.size(); first += count * lanes) {
+    Vector block[count];
+#pragma GCC unroll 16
+    for (std::size_t v = 0; v < count; ++v) {
+      block[v] = hadamard_of_lanes(hn::LoadU(floats, data + first + v * lanes));
+    }
+#pragma GCC unroll 4
+    for (std::size_t stride = 1; stride < count; stride *= 2) {
+#pragma GCC unroll 16
+      for (std::size_t v = 0; v < count; ++v) {
+        if ((v & stride) == 0) {
+          const Vector sum = hn::Add(block[v], block[v + stride]);
+          block[v + stride] = hn::Sub(block[v], block[v + stride]);
+          block[v] = sum;
+        }
+      }
+    }
+#pragma GCC unroll 16
+    for (std::size_t v = 0; v < count; ++v) {
+      hn::StoreU(block[v], floats, data + first + v * lanes);
     }
   }
-  for (std::size_t stride = lanes; stride < values.size(); stride *= 2) {
+  for (std::size_t stride = count * lanes; stride < values.size(); stride *= 2) {
     for (std::size_t n = 0; n < values.size(); n = (n + lanes + stride) & ~stride) {
       const Vector first = hn::LoadU(floats, data + n);
       const Vector second = hn::LoadU(floats, data + n + stride);
@@ -79,8 +107,33 @@ void add_spread(IqSpan out, std::span<const Complex> symbols, const float* code)
   }
 }
 
+#if HWY_TARGET != HWY_SCALAR
+/// A vector of symbols at a time, which is much quicker than adding up the lanes for each.
+template <std::size_t Length>
+void despread_short(std::span<Complex> symbols, ConstIqSpan chips, const float* code) {
+  for (std::size_t s = 0; s < symbols.size(); s += lanes) {
+    Vector i[Length];
+    Vector q[Length];
+    for (std::size_t v = 0; v < Length; ++v) {
+      const std::size_t n = s * Length + v * lanes;
+      const ComplexVector products = add_scaled(broadcast({}), hn::LoadU(floats, code + n), load(chips, n));
+      i[v] = products.i;
+      q[v] = products.q;
+    }
+    hn::StoreInterleaved2(sums_of_runs<Length>(i), sums_of_runs<Length>(q), floats,
+                          reinterpret_cast<float*>(&symbols[s]));
+  }
+}
+#endif
+
 void despread(std::span<Complex> symbols, ConstIqSpan chips, const float* code) {
   const std::size_t length = chips.size / symbols.size();
+#if HWY_TARGET != HWY_SCALAR
+  if (length >= 4 && length <= 16 && symbols.size() % lanes == 0) {
+    (length == 4 ? despread_short<4> : length == 8 ? despread_short<8> : despread_short<16>)(symbols, chips, code);
+    return;
+  }
+#endif
   if (length < lanes) {
     plain::despread(symbols, chips, code);
     return;

@@ -8,6 +8,8 @@
 
 #include <hwy/highway.h>
 
+#include <cstdint>
+
 #include "utra/core/samples.hpp"
 
 HWY_BEFORE_NAMESPACE();
@@ -67,6 +69,32 @@ HWY_INLINE ComplexVector add_scaled(ComplexVector sum, Vector scale, ComplexVect
 HWY_INLINE Complex sum_of_lanes(ComplexVector value) {
   return {hn::GetLane(hn::SumOfLanes(floats, value.i)), hn::GetLane(hn::SumOfLanes(floats, value.q))};
 }
+
+/// `level` for each of a vector's bits from `first` on, and minus that where the bit is set.
+HWY_INLINE Vector signed_by(const std::uint16_t* words, std::size_t first, float level) {
+  if constexpr (lanes == 16) {
+    const auto set = hn::LoadMaskBits(floats, reinterpret_cast<const std::uint8_t*>(words + first / 16));
+    return hn::IfThenElse(set, hn::Set(floats, -level), hn::Set(floats, level));
+  }
+  const hn::RebindToUnsigned<Floats> bits;
+  const auto to_top = hn::Sub(hn::Set(bits, 31 - first % 16), hn::Iota(bits, 0));
+  const Vector signs = hn::BitCast(floats, hn::Shl(hn::Set(bits, words[first / 16]), to_top));
+  return hn::Xor(hn::Set(floats, level), hn::And(signs, hn::SignBit(floats)));
+}
+
+#if HWY_TARGET != HWY_SCALAR
+/// Takes `Length` vectors as one row of values, and gives the sum of each run of `Length` of them.
+template <std::size_t Length>
+HWY_INLINE Vector sums_of_runs(const Vector* vectors) {
+  if constexpr (Length == 1) {
+    return vectors[0];
+  } else {
+    const Vector first = sums_of_runs<Length / 2>(vectors);
+    const Vector second = sums_of_runs<Length / 2>(vectors + Length / 2);
+    return hn::Add(hn::ConcatEven(floats, second, first), hn::ConcatOdd(floats, second, first));
+  }
+}
+#endif
 
 /// The samples from `index` on, which do not fill a vector.
 template <typename Span>

@@ -15,10 +15,11 @@ StationCosts total_of(std::span<const StationCosts> stations) {
 }
 
 std::optional<StationTiming> timing_of(const StationCosts& costs) {
-  if (costs.wake_up_delay.count() == 0) {
+  if (costs.slot_compute.count() == 0 && costs.wake_up_delay.count() == 0) {
     return std::nullopt;
   }
-  return StationTiming{percentiles_of(costs.slot_compute), percentiles_of(costs.wake_up_delay)};
+  return StationTiming{percentiles_of(costs.slot_compute), percentiles_of(costs.wake_up_delay),
+                       costs.wake_up_delay.count() > 0};
 }
 
 double ratio_or_zero(double value, double per) {
@@ -32,10 +33,13 @@ Percentiles percentiles_of(const DurationHistogram& histogram) {
           histogram.worst_us()};
 }
 
-RunSummary summarise_costs(const DriverResult& result, std::size_t nodebs, std::deque<Worker>& workers) {
-  const StationCosts nodeb = total_of(std::span(result.costs).first(nodebs));
+RunSummary summarise_costs(const DriverResult& result, std::size_t nodebs, Helpers& helpers) {
+  StationCosts nodeb = total_of(std::span(result.costs).first(nodebs));
+  for (ThreadCrew& crew : helpers.crews) {
+    nodeb.cpu_s += crew.stop();
+  }
   StationCosts ue = total_of(std::span(result.costs).subspan(nodebs));
-  for (Worker& worker : workers) {
+  for (Worker& worker : helpers.workers) {
     worker.stop();
     ue.cpu_s += worker.cpu_s();
     ue.deadline_misses += worker.late_jobs();

@@ -154,6 +154,8 @@ std::string to_json(const RunSummary& summary) {
   for (const auto& [name, timing] : {std::pair("nodeb", summary.nodeb_timing), std::pair("ue", summary.ue_timing)}) {
     if (timing) {
       json["slot_compute_us"][name] = json_of(timing->slot_compute);
+    }
+    if (timing && timing->paced) {
       json["wake_up_delay_us"][name] = json_of(timing->wake_up_delay);
     }
   }

@@ -31,6 +31,9 @@ Leads choose_leads(const RadioSettings& radio, const Driver& driver) {
   require(driver.pacer == nullptr || least >= min_realtime_lead_slots,
           "radio.{} = {} leaves no time to compute a slot; allowed with --realtime: {} to {}",
           least == lead_slots ? "lead_slots" : "peer_lead_slots", least, min_realtime_lead_slots, max_lead_slots);
+  require(radio.nodeb_threads == 1 || least >= min_realtime_lead_slots,
+          "radio.nodeb_threads = {} needs a radio.lead_slots of {} or more at both ends", radio.nodeb_threads,
+          min_realtime_lead_slots);
   return leads;
 }
 
@@ -70,13 +73,14 @@ RunSummary run_with(const Scenario& scenario, const RunOptions& options, const D
   Network network(scenario, leads, outputs);
   const std::size_t nodebs = network.nodebs.size();
   std::deque<Ue> ues;
-  std::deque<Worker> workers;  // After the UEs, so that they finish their jobs before the UEs go.
+  Helpers helpers;
   std::vector<Station*> running;
   for (NodeB& nodeb : network.nodebs) {
+    nodeb.set_crew(helpers.crews.emplace_back(scenario.radio.nodeb_threads));
     running.push_back(&nodeb);
   }
   for (int ue = 0; ue < std::ssize(scenario.ues); ++ue) {
-    JobRunner& jobs = driver.pacer != nullptr ? workers.emplace_back(!driver.wall_clock) : inline_jobs;
+    JobRunner& jobs = driver.pacer != nullptr ? helpers.workers.emplace_back(!driver.wall_clock) : inline_jobs;
     const LinkTraffic traffic = traffic_of(outputs.payloads().ue_traffic(), scenario.ues[ue].link.id);
     running.push_back(&ues.emplace_back(ue_config(scenario, ue, leads), outputs.add_queue(1), jobs, traffic));
   }
@@ -110,7 +114,7 @@ RunSummary run_with(const Scenario& scenario, const RunOptions& options, const D
                               watch_reception};
   const DriverResult result =
       driver.pacer != nullptr ? run_paced(simulation, *driver.pacer, driver.wall_clock) : run_lock_step(simulation);
-  RunSummary summary = summarise_costs(result, nodebs, workers);
+  RunSummary summary = summarise_costs(result, nodebs, helpers);
   summary.leads = leads;
   if (result.priority_refused) {
     summary.warnings.emplace_back("real-time priority was refused; raise the rtprio limit for fewer late slots");

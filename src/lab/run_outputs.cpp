@@ -81,16 +81,23 @@ void RunOutputs::open_files() {
   payloads_.open_outputs();
 }
 
+// A run on a radio has only some of the scenario's links, and numbers them from 0.
+int RunOutputs::index_of_link(int id) const {
+  const std::vector<ScenarioUe>& ues = scenario_.ues;
+  if (id >= 0 && id < std::ssize(ues) && ues[id].link.id == id) {
+    return id;
+  }
+  const auto found = std::ranges::find(ues, id, [](const ScenarioUe& ue) { return ue.link.id; });
+  return found == ues.end() ? no_link : static_cast<int>(found - ues.begin());
+}
+
 void RunOutputs::drain() {
   for (Recorder& recorder : recorders_) {
     recorder.write_pending();
   }
   for (ReportQueue& queue : queues_) {
     queue.drain([&](Report report) {
-      // A run on a radio has only some of the scenario's links, and numbers them from 0.
-      const auto ue = std::find_if(scenario_.ues.begin(), scenario_.ues.end(),
-                                   [&](const ScenarioUe& one) { return one.link.id == report.link; });
-      report.link = ue == scenario_.ues.end() ? no_link : static_cast<int>(ue - scenario_.ues.begin());
+      report.link = index_of_link(report.link);
       statistics_.add(report);
       if (watcher_) {
         watcher_(report);

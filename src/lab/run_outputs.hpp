@@ -49,6 +49,7 @@ class RunOutputs {
 
  private:
   Probe record(const std::vector<std::string>& names, Direction direction, const RecordedStream& stream);
+  [[nodiscard]] int index_of_link(int id) const;
   void drain();
 
   const Scenario& scenario_;

@@ -80,7 +80,7 @@ std::string timing_table(const RunSummary& summary) {
   for (const auto& [name, timing] : {std::pair("Node B", summary.nodeb_timing), std::pair("UE", summary.ue_timing)}) {
     if (timing) {
       rows += percentile_row(fmt::format("{} compute", name), timing->slot_compute);
-      rows += percentile_row(fmt::format("{} wake-up delay", name), timing->wake_up_delay);
+      rows += timing->paced ? percentile_row(fmt::format("{} wake-up delay", name), timing->wake_up_delay) : "";
     }
   }
   if (rows.empty()) {

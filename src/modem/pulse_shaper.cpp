@@ -42,7 +42,7 @@ SampleTime first_sample(double position) {
 }  // namespace
 
 PulseShaper::PulseShaper()
-    : pending_(buffer_steps * samples_per_step + shaped_samples), padded_chips_(branch_outputs + branch_taps - 1) {
+    : pending_(buffer_steps * samples_per_step + shaped_samples), padded_chips_(leading_zeros + branch_outputs) {
   pulse_bank();
 }
 
@@ -50,13 +50,13 @@ bool PulseShaper::needs(double position) const {
   return first_sample(position) < time_ + samples_per_step;
 }
 
-void PulseShaper::add(ConstIqSpan chips, double position) {
+void PulseShaper::add_chips(double position) {
   const SampleTime offset = std::clamp<SampleTime>(first_sample(position) - time_, 0, samples_per_step);
   const auto phase = static_cast<int>(std::lround((position - std::round(position) + 0.5) * phases_per_sample));
   const IqSpan out = pending_.subspan(first_pending_ + offset, shaped_samples);
-  copy_samples(padded_chips_.subspan(branch_taps - 1, chips_per_step), chips);
-  kernels::add_upsampled({out.i, out.size}, padded_chips_.span().i, pulse_bank()[phase]);
-  kernels::add_upsampled({out.q, out.size}, padded_chips_.span().q, pulse_bank()[phase]);
+  const ConstIqSpan in = padded_chips_.subspan(leading_zeros - (branch_taps - 1), branch_outputs + branch_taps - 1);
+  kernels::add_upsampled({out.i, out.size}, in.i, pulse_bank()[phase]);
+  kernels::add_upsampled({out.q, out.size}, in.q, pulse_bank()[phase]);
 }
 
 void PulseShaper::take(IqSpan out) {

@@ -24,12 +24,22 @@ class PulseShaper {
   [[nodiscard]] bool needs(double position) const;
 
   /// Adds a step of chips for which needs(position) has just become true. Chips of power 2P give samples of power P.
-  void add(ConstIqSpan chips, double position);
+  void add(ConstIqSpan chips, double position) {
+    copy_samples(this->chips(), chips);
+    add_chips(position);
+  }
+
+  /// The same in two parts, for a caller that writes the chips in place.
+  [[nodiscard]] IqSpan chips() { return padded_chips_.subspan(leading_zeros, chips_per_step); }
+  void add_chips(double position);
 
   /// Hands over the next step of samples, or drops it if `out` is empty.
   void take(IqSpan out);
 
  private:
+  /// For the pulses' leading tails, rounded up to whole vectors.
+  static constexpr int leading_zeros = 32;
+
   SampleTime time_ = 0;
   IqBuffer pending_;
   int first_pending_ = 0;

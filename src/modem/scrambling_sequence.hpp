@@ -1,7 +1,7 @@
 #pragma once
 
 #include "dsp/kernels.hpp"
-#include "utra/core/units.hpp"
+#include "dsp/packed_kernels.hpp"
 
 namespace utra {
 
@@ -15,11 +15,15 @@ class ScramblingSequence {
     }
   }
 
+  [[nodiscard]] kernels::CodeSigns signs(int step_in_frame) const {
+    const std::size_t first_word = step_in_frame * (chips_per_step / word_bits);
+    return {&i_[first_word], &q_[first_word]};
+  }
+
   /// The chips of step 0..149, valid until the next call.
   ConstIqSpan step(int step_in_frame) {
-    const std::size_t first_word = step_in_frame * chips_per_step / word_bits;
-    kernels::unpack_signs({chips_.span().i, chips_per_step}, &i_[first_word]);
-    kernels::unpack_signs({chips_.span().q, chips_per_step}, &q_[first_word]);
+    kernels::unpack_signs({chips_.span().i, chips_per_step}, signs(step_in_frame).i);
+    kernels::unpack_signs({chips_.span().q, chips_per_step}, signs(step_in_frame).q);
     return chips_.span();
   }
 

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <array>
+#include <bit>
 #include <numbers>
 #include <span>
 #include <vector>
@@ -32,6 +33,12 @@ inline Complex qpsk(std::span<const Bit> bits, int index) {
   return {sqrt_half * bit_level(bits[2 * index]), sqrt_half * bit_level(bits[2 * index + 1])};
 }
 
+/// The mean level of a bit with that log-likelihood ratio: tanh(llr / 2), to within 0.025.
+inline float expected_level(SoftBit llr) {
+  const float half = std::clamp(llr / 2, -3.0F, 3.0F);
+  return half * (27 + half * half) / (27 + 9 * half * half);
+}
+
 /// The CPICH symbol 0..149 of a frame on each antenna, with unit power (TS 25.211 5.3.3.1).
 inline std::array<Complex, max_antennas> cpich_symbols(int symbol) {
   const Complex first(sqrt_half, sqrt_half);
@@ -53,7 +60,9 @@ inline Complex sttd_decode(bool first, Complex own_antenna1, Complex partner_ant
 class StepCode {
  public:
   explicit StepCode(OvsfCode code)
-      : spreading_factor_(code.spreading_factor), chips_(std::max(spreading_factor_, chips_per_step)) {
+      : spreading_factor_(code.spreading_factor),
+        factor_bits_(std::countr_zero(static_cast<unsigned>(spreading_factor_))),
+        chips_(std::max(spreading_factor_, chips_per_step)) {
     const std::vector<float> period = ovsf_chips(code);
     for (std::size_t n = 0; n < chips_.size(); ++n) {
       chips_[n] = period[n % period.size()];
@@ -67,8 +76,8 @@ class StepCode {
   /// Up to its sign, each step of the code is this row of the Hadamard matrix of order 256.
   [[nodiscard]] int hadamard_row() const { return hadamard_row_; }
 
-  [[nodiscard]] int symbols_per_step() const { return std::max(chips_per_step / spreading_factor_, 1); }
-  [[nodiscard]] int first_symbol(int step_in_slot) const { return step_in_slot * chips_per_step / spreading_factor_; }
+  [[nodiscard]] int symbols_per_step() const { return std::max(chips_per_step >> factor_bits_, 1); }
+  [[nodiscard]] int first_symbol(int step_in_slot) const { return step_in_slot * chips_per_step >> factor_bits_; }
   [[nodiscard]] int first_step(int symbol) const { return symbol * spreading_factor_ / chips_per_step; }
   [[nodiscard]] int last_step(int symbol) const { return ((symbol + 1) * spreading_factor_ - 1) / chips_per_step; }
   [[nodiscard]] const float* chips(int step_in_slot = 0) const {
@@ -77,6 +86,7 @@ class StepCode {
 
  private:
   int spreading_factor_;
+  int factor_bits_;
   AlignedVector<float> chips_;
   int hadamard_row_ = 0;
 };

@@ -25,7 +25,8 @@ constexpr int max_lead_samples(int lead_slots) {
   return (Station::lead_steps(lead_slots) + 1) * samples_per_step + (lead_slots > 0 ? 2 * samples_per_slot : 0);
 }
 
-/// Runs the stations in turn on this thread, as fast as it can.
+/// Runs the stations in turn on this thread, as fast as it can: a slot each if all have the lead for real
+/// time, or else a step.
 DriverResult run_lock_step(const Simulation& simulation);
 
 /// Runs each station on a thread of its own, while another stands in for the radios and keeps to `pacer`.

@@ -19,10 +19,8 @@ void SlotScheduler::run_slot(AntennaBlock& transmitted, AntennaBlock& received) 
   received.lost = received.lost || lateness_s > hopeless_lateness_s;
 
   const double began_s = thread_time_s();
-  for (int step = 0; step < steps_per_slot; ++step) {
-    station_.receive(received.step(step));
-    station_.transmit(transmitted.step(step));
-  }
+  station_.run_slot(received.lost ? AntennaViews() : received.whole(),
+                    transmitted.lost ? AntennaViews() : transmitted.whole());
   const double compute_s = thread_time_s() - began_s;
   costs_.cpu_s += compute_s;
   if (!transmitted.lost) {

@@ -12,8 +12,8 @@ namespace utra {
 struct StationCosts {
   double cpu_s = 0;
   std::int64_t deadline_misses = 0;
-  DurationHistogram slot_compute;   ///< Processor time. Like the next, only in real time.
-  DurationHistogram wake_up_delay;  ///< From a slot's arrival to the start of its work.
+  DurationHistogram slot_compute;   ///< Processor time of the station's own thread, if it runs a slot at a time.
+  DurationHistogram wake_up_delay;  ///< From a slot's arrival to the start of its work, in real time.
 };
 
 /// Ticks one station once a slot against deadlines. A late slot is counted and skipped; the station's time moves on.

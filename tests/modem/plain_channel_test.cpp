@@ -66,10 +66,10 @@ class PlainChannelBench {
  private:
   void send(int step) {
     const FramePosition position(step);
-    modulator_.begin_step(false);
-    CpichTransmitter(1).add_step(modulator_, position);
-    transmitter.add_step(modulator_, FramePosition(step - offset_steps_));
-    modulator_.scramble(position.step_in_frame);
+    CodeSum sum(modulator_.antennas());
+    CpichTransmitter(1).add_step(sum, position);
+    transmitter.add_step(sum, FramePosition(step - offset_steps_));
+    modulator_.spread(sum, position.step_in_frame);
     modulator_.end_step(std::array{sent_[0].span(), sent_[1].span()});
     for (int n = 0; n < samples_per_step; ++n) {
       const Complex noise(static_cast<float>(random_.uniform() - 0.5), static_cast<float>(random_.uniform() - 0.5));

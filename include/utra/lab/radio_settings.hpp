@@ -7,6 +7,8 @@
 
 namespace utra {
 
+inline constexpr int max_nodeb_threads = 16;
+
 /// The `[radio]` table of a scenario. docs/radios.md describes the keys. What is unset, the driver or the device's
 /// profile decides.
 struct RadioSettings {
@@ -33,6 +35,8 @@ struct RadioSettings {
   std::optional<double> transmit_offset_db;
   double backoff_db = 12;
   double digital_range_db = 30;
+
+  int nodeb_threads = 1;  ///< Each Node B shares its users among so many.
 };
 
 /// As load_scenario(), for uses that need only the radio and one frequency, which may be outside the bands.

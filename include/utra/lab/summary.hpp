@@ -67,6 +67,7 @@ struct Percentiles {
 struct StationTiming {
   Percentiles slot_compute;
   Percentiles wake_up_delay;
+  bool paced = true;  ///< If not, the station never waited for a slot, and has no wake-up delay.
 };
 
 /// Which ends of the links ran in this process. Of a direction that none received, only the transmit power is known.
@@ -92,7 +93,7 @@ struct RunSummary {
   double nodeb_load = 0;  ///< Processor time over air time, of all Node Bs together.
   double ue_load = 0;
   std::int64_t deadline_misses = 0;
-  std::optional<StationTiming> nodeb_timing;  ///< Only in real time.
+  std::optional<StationTiming> nodeb_timing;  ///< Only if it ran a slot at a time.
   std::optional<StationTiming> ue_timing;
   std::optional<RadioSummary> radio;
   std::vector<LinkSummary> links;

@@ -25,4 +25,22 @@ class JobRunner {
   virtual bool collect(Job& /*job*/) { return true; }
 };
 
+/// Work that any number of threads can do together, each taking parts until none is left.
+class SharedWork {
+ public:
+  virtual ~SharedWork() = default;
+  virtual void take_part(int thread) = 0;
+};
+
+/// The threads that a Node B shares its users among. This one is only the caller's.
+class Crew {
+ public:
+  virtual ~Crew() = default;
+
+  [[nodiscard]] virtual int threads() const { return 1; }
+
+  /// The caller takes part as thread 0, and others may as 1 and up. It returns when all that did are through.
+  virtual void share(SharedWork& work) { work.take_part(0); }
+};
+
 }  // namespace utra

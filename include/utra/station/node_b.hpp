@@ -3,6 +3,7 @@
 #include <memory>
 
 #include "utra/station/controller.hpp"
+#include "utra/station/jobs.hpp"
 #include "utra/station/reports.hpp"
 #include "utra/station/station.hpp"
 
@@ -29,6 +30,11 @@ class NodeB final : public Station {
   void receive(std::span<const ConstIqSpan> antennas) override;
   void transmit(std::span<const IqSpan> antennas) override;
   void last_slot_dropped() override;
+  void run_slot(std::span<const ConstIqSpan> received, std::span<const IqSpan> transmitted) override;
+
+  /// From now on, run_slot() shares the users among `crew`, which must outlive those calls. Samples and reports are the
+  /// same for any crew. Reports come on the caller's thread; the traffic callbacks of different links may run at once.
+  void set_crew(Crew& crew);
 
  private:
   struct Parts;

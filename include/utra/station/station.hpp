@@ -34,6 +34,9 @@ class Station {
 
   /// The last ten steps written came too late to go on the air, so the far end's answer to them means nothing.
   virtual void last_slot_dropped() {}
+
+  /// Ten calls of receive() and transmit() in turn, with a slot of samples on each antenna. A station may be quicker.
+  virtual void run_slot(std::span<const ConstIqSpan> received, std::span<const IqSpan> transmitted);
 };
 
 }  // namespace utra

@@ -51,7 +51,7 @@ class EndRun {
     notify(options_, describe_loops(leads_));
   }
 
-  RunSummary run(Station& station, std::deque<Worker>& workers) {
+  RunSummary run(Station& station, Helpers& helpers) {
     const RecordedStream sent{first_radio_transmit_time, !opened_.realtime()};
     const RadioRun run{.radio = *opened_.radio,
                        .station = station,
@@ -65,7 +65,7 @@ class EndRun {
     outputs_.open_files();
     const RadioDriverResult result =
         opened_.clocked() ? run_on_clocked_radio(run, opened_.realtime()) : run_on_waiting_radio(run);
-    RunSummary summary = summarise_costs(result, is_nodeb_ ? 1 : 0, workers);
+    RunSummary summary = summarise_costs(result, is_nodeb_ ? 1 : 0, helpers);
     summary.leads = leads_;
     summary.radio = {opened_.radio->description(), opened_.radio->faults(), result.radio_failure};
     for (const std::string& warning : opened_.radio->warnings()) {
@@ -112,8 +112,13 @@ RunSummary run_nodeb(const Scenario& scenario, int index, const RadioOptions& ra
   cell.receive_antennas = end.opened().radio->receive_antennas();
   NodeB nodeb(network_config(own, std::array{index}, end.leads()), end.add_queue(own.ues.size() + 1),
               end.payloads().network_traffic());
-  std::deque<Worker> no_workers;
-  return end.run(nodeb, no_workers);
+  Helpers helpers;
+  if (end.opened().clocked()) {
+    nodeb.set_crew(helpers.crews.emplace_back(own.radio.nodeb_threads));
+  } else if (own.radio.nodeb_threads > 1) {
+    notify(radio, "this radio runs a step at a time, so the Node B uses one thread");
+  }
+  return end.run(nodeb, helpers);
 }
 
 RunSummary run_ue(const Scenario& scenario, int index, const RadioOptions& radio, const RunOptions& options) {
@@ -127,10 +132,10 @@ RunSummary run_ue(const Scenario& scenario, int index, const RadioOptions& radio
   EndRun end(own, {.nodeb = false}, {own.radio, radio, stream, max_power_dbm, full_scale_dbm(own), options.overwrite},
              options);
   std::optional<Ue> ue;
-  std::deque<Worker> workers;  // After the UE, so that it finishes its job before the UE goes.
-  JobRunner& jobs = workers.emplace_back(!end.opened().realtime());
+  Helpers helpers;
+  JobRunner& jobs = helpers.workers.emplace_back(!end.opened().realtime());
   const LinkTraffic traffic = traffic_of(end.payloads().ue_traffic(), index);
-  return end.run(ue.emplace(ue_config(own, 0, end.leads()), end.add_queue(1), jobs, traffic), workers);
+  return end.run(ue.emplace(ue_config(own, 0, end.leads()), end.add_queue(1), jobs, traffic), helpers);
 }
 
 }  // namespace utra

@@ -44,7 +44,7 @@ void CellMonitor::advance() {
 ScannedCell CellMonitor::finish(SampleTime end) {
   // Silence brings the last chips through the filter, and lost steps the last symbols through the rake.
   push(IqBuffer(samples_per_step).span());
-  for (int step = 0; step < CodeChannel::depth_steps; ++step) {
+  for (int step = 0; step < CodeChannel::usual_depth_steps; ++step) {
     front_end_.push_gap();
     advance();
   }

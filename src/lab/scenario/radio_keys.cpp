@@ -142,6 +142,7 @@ void read_device(TableReader& table, RadioSettings& radio) {
 void read_radio(TableReader& table, RadioSettings& radio, bool needs_uplink) {
   radio.lead_slots = table.integer("lead_slots", 0, max_lead_slots);
   radio.peer_lead_slots = table.integer("peer_lead_slots", 0, max_lead_slots);
+  table.read("nodeb_threads", radio.nodeb_threads, 1, max_nodeb_threads);
   read_tuning(table, radio, needs_uplink);
   read_device(table, radio);
 }

@@ -195,6 +195,26 @@ void check_ssdt_ids(const Scenario& scenario, std::span<TableReader* const> cell
   }
 }
 
+/// Replaces each UE table that has a `count` by so many copies.
+void copy_counted_ues(Setting& settings) {
+  const auto ues = std::ranges::find(settings.children, "ue", &Setting::name);
+  if (ues == settings.children.end() || !(ues->is<Setting::List>() || ues->is<Setting::Table>())) {
+    return;
+  }
+  std::vector<Setting> tables = ues->is<Setting::List>() ? ues->children : std::vector{*ues};
+  std::vector<Setting> copies;
+  for (std::size_t n = 0; n < tables.size() && copies.size() <= max_ues; ++n) {
+    std::size_t count = 1;
+    if (tables[n].find("count") != nullptr) {
+      count = TableReader(&tables[n], fmt::format("ue[{}].", n)).integer("count", 1, max_ues).value_or(1);
+      std::erase_if(tables[n].children, [](const Setting& key) { return key.name == "count"; });
+    }
+    copies.insert(copies.end(), count, tables[n]);
+  }
+  ues->value = Setting::List();
+  ues->children = std::move(copies);
+}
+
 void read_ues(TableReader& root, Scenario& scenario, const std::vector<TableReader*>& cell_tables) {
   const std::vector<TableReader*> ue_tables = root.tables("ue", 1, max_ues);
   std::vector<LinkTables> link_tables;
@@ -231,6 +251,7 @@ Scenario read_scenario(const std::optional<std::filesystem::path>& file, const s
   for (const std::string& assignment : overrides) {
     apply_override(settings, assignment);
   }
+  copy_counted_ues(settings);
   TableReader root(&settings, "");
   Scenario scenario;
   scenario.seconds = root.number("seconds", frame_duration_s, max_seconds);

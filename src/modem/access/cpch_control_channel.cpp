@@ -17,20 +17,20 @@ void CpchControlTransmitter::set_fields(Bit tpc, CpchCommand command) {
   command_bits_ = cpch_command_bits(command);
 }
 
-double CpchControlTransmitter::add_step(DownlinkModulator& modulator, const FramePosition& position) const {
+void CpchControlTransmitter::add_step(CodeSum& sum, const FramePosition& position) const {
   const int symbol = code_.first_symbol(position.step_in_slot);
   if (symbol == 0) {
-    const float share = modulator.antennas() == 2 ? sqrt_half : 1;
+    const float share = sum.antennas() == 2 ? sqrt_half : 1;
     const Complex tpc = share * tpc_gain_ * amplitude_ * qpsk(std::array{tpc_, tpc_}, 0);
-    for (int antenna = 0; antenna < modulator.antennas(); ++antenna) {
-      modulator.add(antenna, {&tpc, 1}, code_, position.step_in_slot);
+    for (int antenna = 0; antenna < sum.antennas(); ++antenna) {
+      sum.add(antenna, {&tpc, 1}, code_, position.step_in_slot);
     }
-    return std::norm(tpc_gain_ * amplitude_);
+    return;
   }
   const std::span<const Bit> bits =
       symbol < cpch_first_pilot_symbol ? command_bits_ : downlink_pilots(cpch_pilot_bits, position.slot);
   const SymbolPair block{amplitude_ * qpsk(bits, 0), amplitude_ * qpsk(bits, 1)};
-  return add_block_step(modulator, block, (symbol - 1) % 2, code_, position.step_in_slot);
+  add_block_step(sum, block, (symbol - 1) % 2, code_, position.step_in_slot);
 }
 
 std::optional<Bit> CpchControlReceiver::read_tpc(const Rake& rake) const {

@@ -19,8 +19,7 @@ class CpchControlTransmitter {
   void set_power_dbm(double power_dbm) { amplitude_ = static_cast<float>(amplitude_from_db(power_dbm)); }
   void set_fields(Bit tpc, CpchCommand command);
 
-  /// Returns the step's power in milliwatts.
-  double add_step(DownlinkModulator& modulator, const FramePosition& position) const;
+  void add_step(CodeSum& sum, const FramePosition& position) const;
 
  private:
   StepCode code_;

@@ -16,16 +16,16 @@ void IndicatorTransmitter::set(std::int64_t access_slot, int signature, Indicato
   }
 }
 
-double IndicatorTransmitter::add_step(DownlinkModulator& modulator, std::int64_t step) {
+void IndicatorTransmitter::add_step(CodeSum& sum, std::int64_t step) {
   const std::int64_t access_slot = floor_div(step, steps_per_access_slot);
   const Slot& slot = slots_[floor_mod(access_slot, depth_access_slots)];
   const int symbol = floor_mod(step, steps_per_access_slot);
   if (slot.access_slot != access_slot || symbol >= signature_steps) {
-    return 0;
+    return;
   }
   const int first = symbol - symbol % 2;
   const SymbolPair block{slot.levels[first] * unit_symbol_, slot.levels[first + 1] * unit_symbol_};
-  return add_block_step(modulator, block, symbol % 2, code_);
+  add_block_step(sum, block, symbol % 2, code_);
 }
 
 IndicatorReceiver::IndicatorReceiver(int code, double level_db, int transmit_antennas)

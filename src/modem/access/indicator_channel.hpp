@@ -19,8 +19,8 @@ class IndicatorTransmitter {
 
   void set(std::int64_t access_slot, int signature, Indicator indicator);
 
-  /// Adds a step of the cell's count, and returns its power in milliwatts.
-  double add_step(DownlinkModulator& modulator, std::int64_t step);
+  /// Adds a step of the cell's count.
+  void add_step(CodeSum& sum, std::int64_t step);
 
  private:
   struct Slot {

@@ -100,7 +100,7 @@ PilotReference MessageDemodulator::read_control_bit(const FramePosition& positio
   }
   const SoftBit llr = control_llr(rake_.step(), rake_.latest_channel());
   field_llr_ = index > format_.tpc_offset() ? field_llr_ + llr : llr;
-  return {{Complex(0, std::tanh(field_llr_ / 2))}, false};
+  return {{Complex(0, expected_level(field_llr_))}, false};
 }
 
 void MessageDemodulator::report(const FramePosition& position, Listener& listener) const {
@@ -110,10 +110,10 @@ void MessageDemodulator::report(const FramePosition& position, Listener& listene
   }
   if (position.step_in_slot == early_pilots - 1) {
     float sir = 0;
-    rake_.fingers().for_each_arm([&](const Finger&, const Arm& arm, int) {
-      const Complex mean = arm.tracks[0].sum(end - early_pilots, end) / float{early_pilots};
-      sir += std::norm(mean) / arm.noise - 1.0F / early_pilots;
-    });
+    for (const auto& [finger, arm, index, antenna] : rake_.fingers().arms()) {
+      const Complex mean = arm->tracks[0].sum(end - early_pilots, end) / float{early_pilots};
+      sir += std::norm(mean) / arm->noise - 1.0F / early_pilots;
+    }
     listener.sir_measured(position, sir);
   } else if (position.step_in_slot == steps_per_slot - 1) {
     listener.tpc_received(position, field_llr_);

@@ -15,18 +15,18 @@ class StatusTransmitter {
   StatusTransmitter(int code, double power_dbm, int channels)
       : code_({256, code}), layout_{channels}, amplitude_(static_cast<float>(amplitude_from_db(power_dbm))) {}
 
-  /// Adds a step of the cell's count, and returns its power in milliwatts.
-  double add_step(DownlinkModulator& modulator, std::int64_t step, unsigned free_channels) {
+  /// Adds a step of the cell's count.
+  void add_step(CodeSum& sum, std::int64_t step, unsigned free_channels) {
     const std::int64_t access_slot = floor_div(step, steps_per_access_slot);
     const int symbol = floor_mod(step, steps_per_access_slot) - signature_steps;
     if (symbol < 0) {
-      return 0;
+      return;
     }
     if (symbol == 0 && layout_.starts_indicator(access_slot)) {
       status_ = free_channels >> layout_.channel_at(access_slot) & 1U;
     }
     const Complex value = amplitude_ * qpsk(std::array{status_, status_}, 0);
-    return add_block_step(modulator, {value, value}, symbol % 2, code_);
+    add_block_step(sum, {value, value}, symbol % 2, code_);
   }
 
  private:

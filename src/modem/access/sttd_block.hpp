@@ -1,6 +1,6 @@
 #pragma once
 
-#include "modem/downlink/downlink_modulator.hpp"
+#include "modem/downlink/code_sum.hpp"
 #include "modem/rake/code_channel.hpp"
 
 // Pairs of symbols at SF 256 or 512, which a cell with two antennas sends in STTD (TS 25.211 5.3.1.1.1).
@@ -8,18 +8,17 @@ namespace utra {
 
 using SymbolPair = std::array<Complex, 2>;
 
-/// Adds a step of symbol 0 or 1 of a pair. Returns its power, which two antennas share.
-inline double add_block_step(DownlinkModulator& modulator, const SymbolPair& block, int index, const StepCode& code,
-                             int step_in_slot = 0) {
-  if (modulator.antennas() == 1) {
-    modulator.add(0, {&block[index], 1}, code, step_in_slot);
-    return std::norm(block[index]);
+/// Adds a step of symbol 0 or 1 of a pair. Two antennas share its power.
+inline void add_block_step(CodeSum& sum, const SymbolPair& block, int index, const StepCode& code,
+                           int step_in_slot = 0) {
+  if (sum.antennas() == 1) {
+    sum.add(0, {&block[index], 1}, code, step_in_slot);
+    return;
   }
   const Complex first = sqrt_half * block[index];
   const Complex second = sqrt_half * sttd_encode(index == 0, block[1 - index]);
-  modulator.add(0, {&first, 1}, code, step_in_slot);
-  modulator.add(1, {&second, 1}, code, step_in_slot);
-  return std::norm(first) + std::norm(second);
+  sum.add(0, {&first, 1}, code, step_in_slot);
+  sum.add(1, {&second, 1}, code, step_in_slot);
 }
 
 /// A symbol s, in units of the CPICH's amplitude, comes as s * gain with complex noise of variance `gain`.

@@ -7,23 +7,23 @@
 namespace utra {
 namespace {
 
-void add_pair(DownlinkModulator& modulator, double power_mw, const std::array<Complex, max_antennas>& symbols,
-              const StepCode& code, int scrambling_shift = 0) {
-  const auto amplitude = static_cast<float>(std::sqrt(power_mw / modulator.antennas()));
-  for (int antenna = 0; antenna < modulator.antennas(); ++antenna) {
+void add_pair(CodeSum& sum, double power_mw, const std::array<Complex, max_antennas>& symbols, const StepCode& code,
+              int scrambling_shift = 0) {
+  const auto amplitude = static_cast<float>(std::sqrt(power_mw / sum.antennas()));
+  for (int antenna = 0; antenna < sum.antennas(); ++antenna) {
     const Complex symbol = amplitude * symbols[antenna];
-    modulator.add(antenna, {&symbol, 1}, code, 0, scrambling_shift);
+    sum.add(antenna, {&symbol, 1}, code, 0, scrambling_shift);
   }
 }
 
 }  // namespace
 
-void CpichTransmitter::add_step(DownlinkModulator& modulator, const FramePosition& position) const {
+void CpichTransmitter::add_step(CodeSum& sum, const FramePosition& position) const {
   const auto [first, second] = cpich_symbols(position.step_in_frame);
-  add_pair(modulator, power_mw_, {phase_ * first, phase_ * second}, code_, secondary_scrambling_code_);
+  add_pair(sum, power_mw_, {phase_ * first, phase_ * second}, code_, secondary_scrambling_code_);
 }
 
-void PccpchTransmitter::add_step(DownlinkModulator& modulator, const FramePosition& position) const {
+void PccpchTransmitter::add_step(CodeSum& sum, const FramePosition& position) const {
   if (position.step_in_slot == 0) {
     return;
   }
@@ -31,7 +31,7 @@ void PccpchTransmitter::add_step(DownlinkModulator& modulator, const FramePositi
   const int index = pccpch_symbol(position);
   const Complex symbol = qpsk(bits, index);
   const Complex second = pccpch_symbol_is_paired(index) ? sttd_encode(index % 2 == 0, qpsk(bits, index ^ 1)) : symbol;
-  add_pair(modulator, power_mw_, {symbol, second}, code_);
+  add_pair(sum, power_mw_, {symbol, second}, code_);
 }
 
 void add_sch_step(DownlinkModulator& modulator, const FramePosition& position, int primary_code, double power_mw) {

@@ -12,7 +12,7 @@ class CpichTransmitter {
   explicit CpichTransmitter(double power_mw, OvsfCode code = cpich_code, int secondary_scrambling_code = 0,
                             Complex phase = 1)
       : power_mw_(power_mw), code_(code), secondary_scrambling_code_(secondary_scrambling_code), phase_(phase) {}
-  void add_step(DownlinkModulator& modulator, const FramePosition& position) const;
+  void add_step(CodeSum& sum, const FramePosition& position) const;
 
  private:
   double power_mw_;
@@ -28,7 +28,7 @@ class PccpchTransmitter {
 
   /// Sets the block of the TTI that is running or starts with the next step.
   void set_block(const BchBlock& block) { encoder_.encode(bits_, block); }
-  void add_step(DownlinkModulator& modulator, const FramePosition& position) const;
+  void add_step(CodeSum& sum, const FramePosition& position) const;
 
  private:
   double power_mw_;

@@ -11,11 +11,16 @@ constexpr float qpsk_llr_scale = 4 * sqrt_half;
 constexpr float amplitude_forgetting = 0.6F;
 
 /// Under another scrambling code, none of the cell's channels is orthogonal, so all that is received is noise.
-ChannelSnapshot as_seen_by(const DpchLayout& layout, ChannelSnapshot channel, const Rake& rake) {
-  for (std::size_t n = 0; layout.alternative_shift != 0 && n < channel.count; ++n) {
-    channel.storage[n].inverse_noise = chips_per_step / std::max(rake.received_power_mw(), 1e-25F);
+const ChannelSnapshot& as_seen_by(const DpchLayout& layout, const ChannelSnapshot& channel, const Rake& rake,
+                                  ChannelSnapshot& changed) {
+  if (layout.alternative_shift == 0) {
+    return channel;
   }
-  return channel;
+  changed = channel;
+  for (std::size_t n = 0; n < channel.count; ++n) {
+    changed.storage[n].inverse_noise = chips_per_step / std::max(rake.received_power_mw(), 1e-25F);
+  }
+  return changed;
 }
 
 }  // namespace
@@ -89,7 +94,8 @@ void DpchDemodulator::advance(const Rake& rake, Listener& listener, const ChipEq
       codes_[code].settled.add_step(layout.of_code(code), *equaliser, settled.step_in_slot);
     }
   } else {
-    const ChannelSnapshot channel = as_seen_by(layout, rake.channel_around(rake_step), rake);
+    ChannelSnapshot changed;
+    const ChannelSnapshot& channel = as_seen_by(layout, rake.settled_channel(), rake, changed);
     for (int code = 0; code < layout.codes(); ++code) {
       codes_[code].settled.add_step(layout, codes_[code].channel, rake_step, settled.step_in_slot, channel);
     }
@@ -103,7 +109,8 @@ void DpchDemodulator::advance(const Rake& rake, Listener& listener, const ChipEq
 }
 
 AntennaGram DpchDemodulator::combine_latest(const Rake& rake, const DpchLayout& layout, int first_step, int last_step) {
-  const ChannelSnapshot channel = as_seen_by(layout, rake.latest_channel(), rake);
+  ChannelSnapshot latest = rake.latest_channel();
+  const ChannelSnapshot& channel = as_seen_by(layout, latest, rake, latest);
   for (int step_in_slot = first_step; step_in_slot <= last_step; ++step_in_slot) {
     prompt_.add_step(layout, codes_.front().channel, rake.step() - 1 - (last_step - step_in_slot), step_in_slot,
                      channel);

@@ -23,7 +23,8 @@ class DpchLayout {
         diversity(mode),
         tfci_amplitude(static_cast<float>(amplitude_from_db(offsets.tfci_db))),
         tpc_amplitude(static_cast<float>(amplitude_from_db(offsets.tpc_db))),
-        pilot_amplitude(static_cast<float>(amplitude_from_db(offsets.pilot_db))) {}
+        pilot_amplitude(static_cast<float>(amplitude_from_db(offsets.pilot_db))),
+        first_tpc_step_(code.first_step(std::min(first_tpc(), sttd_partner(first_tpc()).value_or(first_tpc())))) {}
 
   [[nodiscard]] int codes() const { return 1 + static_cast<int>(more_codes.size()); }
   [[nodiscard]] const DpchLayout& of_code(int n) const { return n == 0 ? *this : more_codes[n - 1]; }
@@ -35,9 +36,7 @@ class DpchLayout {
   [[nodiscard]] int pilot_copies() const { return format.halved ? 2 : 1; }
 
   /// The steps of a slot that hold the TPC field, with its STTD partners.
-  [[nodiscard]] int first_tpc_step() const {
-    return code.first_step(std::min(first_tpc(), sttd_partner(first_tpc()).value_or(first_tpc())));
-  }
+  [[nodiscard]] int first_tpc_step() const { return first_tpc_step_; }
   [[nodiscard]] int last_tpc_step() const {
     return code.last_step(std::max(last_tpc(), sttd_partner(last_tpc()).value_or(0)));
   }
@@ -89,6 +88,9 @@ class DpchLayout {
   float pilot_amplitude;
   /// Multicode. These have DTX in place of the control fields (TS 25.211 5.3.2).
   std::vector<DpchLayout> more_codes;
+
+ private:
+  int first_tpc_step_;
 };
 
 /// The form of one frame of a DPCH.

@@ -3,7 +3,7 @@
 #include <array>
 #include <vector>
 
-#include "modem/downlink/downlink_modulator.hpp"
+#include "modem/downlink/code_sum.hpp"
 #include "modem/downlink/dpch_layout.hpp"
 #include "utra/coding/tfci.hpp"
 #include "utra/framing/timing.hpp"
@@ -28,37 +28,38 @@ class DpchTransmitter {
   /// These hold from this slot's pilot field on (TS 25.214 7.1, annex B.1). Only closed loop uses `weights`.
   void set_power_and_weights(double data_power_mw, const AntennaWeights& weights);
 
-  /// Adds the step at `position` of the DPCH's own frames. Returns its power in milliwatts.
-  double add_step(DownlinkModulator& modulator, const FramePosition& position);
+  /// Adds the step at `position` of the DPCH's own frames.
+  void add_step(CodeSum& sum, const FramePosition& position);
 
  private:
-  struct Level {
-    float amplitude = 0;
-    AntennaWeights weights;
-  };
+  using Gains = std::array<Complex, max_antennas>;
 
-  /// The bits of one channelisation code.
-  struct CodeBits {
+  /// One channelisation code.
+  struct Code {
     std::vector<Bit> frame_data;
-    std::vector<Bit> slot;
+    /// The slot's, for each antenna, at the amplitude of 1 for the data.
+    std::array<std::vector<Complex>, max_antennas> symbols;
   };
 
   void map_slot(int code, int slot);
-  float add_code(DownlinkModulator& modulator, int code, const FramePosition& position);
-  [[nodiscard]] Complex gain(const Level& level, int antenna) const;
-  [[nodiscard]] Complex antenna1_symbol(int code, int symbol) const;
-  [[nodiscard]] Complex antenna2_symbol(int code, int symbol, int slot) const;
+  void map_second_antenna(int code, int slot);
+  void invert_tpc();
+  void update_gains();
 
-  int secondary_scrambling_code_;
   DpchFrame frame_;
-  Complex frame_gain_;
-  std::vector<CodeBits> codes_;
-  std::array<Bit, slots_per_frame * 16> tfci_fields_{};
+  int secondary_scrambling_code_;
   Bit tpc_ = 1;
+  Bit mapped_tpc_ = 1;
   bool data_on_ = true;
-  Level before_pilot_;
-  Level from_pilot_;
-  std::array<Complex, max_symbols_per_step> step_symbols_;
+  Complex frame_gain_;
+  float amplitude_ = 0;
+  AntennaWeights weights_;
+  Gains before_pilot_{};
+  Gains from_pilot_{};
+  std::vector<Code> codes_;
+  std::vector<Bit> slot_bits_;
+  std::vector<Complex> step_symbols_;
+  std::array<Bit, slots_per_frame * 16> tfci_fields_{};
 };
 
 }  // namespace utra

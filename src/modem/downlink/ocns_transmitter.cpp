@@ -16,6 +16,10 @@ constexpr std::array<CodeLevel, 16> code_levels{{
 }};
 // clang-format on
 
+/// By two bits of data, the first being the lower.
+constexpr std::array<Complex, 4> points{
+    {{sqrt_half, sqrt_half}, {-sqrt_half, sqrt_half}, {sqrt_half, -sqrt_half}, {-sqrt_half, -sqrt_half}}};
+
 }  // namespace
 
 OcnsTransmitter::OcnsTransmitter(std::span<const OvsfCode> used, Random random) : random_(random) {
@@ -41,23 +45,19 @@ std::vector<OvsfCode> OcnsTransmitter::preferred_codes() {
   return codes;
 }
 
-void OcnsTransmitter::add_step(DownlinkModulator& modulator, double power_mw) {
+void OcnsTransmitter::add_step(CodeSum& sum, double power_mw) {
   std::uint64_t data = random_.next();  // Four bits for each of 16 codes.
   if (power_mw <= 0) {
     return;
   }
-  const auto scale = static_cast<float>(std::sqrt(power_mw / modulator.antennas()));
+  const auto scale = static_cast<float>(std::sqrt(power_mw / sum.antennas()));
   for (const Channel& channel : channels_) {
-    std::array<Bit, 4> bits{};
-    for (Bit& bit : bits) {
-      bit = data & 1U;
-      data >>= 1U;
-    }
     const float amplitude = scale * channel.amplitude;
-    const std::array symbols{amplitude * qpsk(bits, 0), amplitude * qpsk(bits, 1)};
-    modulator.add(0, symbols, channel.code);
-    if (modulator.antennas() == 2) {
-      modulator.add(1, std::array{sttd_encode(true, symbols[1]), sttd_encode(false, symbols[0])}, channel.code);
+    const std::array symbols{amplitude * points[data & 3U], amplitude * points[data >> 2U & 3U]};
+    data >>= 4U;
+    sum.add(0, symbols, channel.code);
+    if (sum.antennas() == 2) {
+      sum.add(1, std::array{sttd_encode(true, symbols[1]), sttd_encode(false, symbols[0])}, channel.code);
     }
   }
 }

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "modem/downlink/downlink_modulator.hpp"
+#include "modem/downlink/code_sum.hpp"
 #include "utra/core/random.hpp"
 
 namespace utra {
@@ -14,7 +14,7 @@ class OcnsTransmitter {
   /// The codes that it takes when they are free.
   static std::vector<OvsfCode> preferred_codes();
 
-  void add_step(DownlinkModulator& modulator, double power_mw);
+  void add_step(CodeSum& sum, double power_mw);
 
  private:
   struct Channel {

@@ -26,7 +26,7 @@ void PlainChannelDemodulator::set_sending(std::int64_t slot_count, const Sending
 void PlainChannelDemodulator::despread(const Rake& rake) {
   if (position(rake).frame >= first_frame_) {
     channel_.despread(rake);
-    read_steps_[floor_mod(rake.step(), CodeChannel::depth_steps)] = rake.step();
+    read_steps_[floor_mod(rake.step(), CodeChannel::usual_depth_steps)] = rake.step();
   }
 }
 
@@ -36,7 +36,7 @@ std::optional<SoftFrame> PlainChannelDemodulator::advance(const Rake& rake) {
       change.slot_count == now.slot_count) {
     sending_ = change.sending;
   }
-  if (read_steps_[floor_mod(rake.settled_step(), CodeChannel::depth_steps)] == rake.settled_step()) {
+  if (read_steps_[floor_mod(rake.settled_step(), CodeChannel::usual_depth_steps)] == rake.settled_step()) {
     if (frame_ != now.frame) {
       begin_frame(now.frame);
     }
@@ -63,7 +63,7 @@ Complex PlainChannelDemodulator::symbol(int index, const std::array<Complex, max
 }
 
 void PlainChannelDemodulator::demodulate(const Rake& rake, const FramePosition& position) {
-  const ChannelSnapshot channel = rake.channel_around(rake.settled_step());
+  const ChannelSnapshot& channel = rake.settled_channel();
   const int count = channel_.code().symbols_per_step();
   const int first = channel_.code().first_symbol(position.step_in_slot);
   for (int antenna = 0; antenna < layout_.antennas(); ++antenna) {

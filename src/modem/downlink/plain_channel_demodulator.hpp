@@ -59,7 +59,7 @@ class PlainChannelDemodulator {
   CodeChannel channel_;
   std::int64_t offset_ = 0;
   std::int64_t first_frame_ = 0;
-  std::array<std::optional<std::int64_t>, CodeChannel::depth_steps> read_steps_;
+  std::array<std::optional<std::int64_t>, CodeChannel::usual_depth_steps> read_steps_;
   std::array<Change, 8> changes_;
   Sending sending_;
   std::optional<std::int64_t> frame_;

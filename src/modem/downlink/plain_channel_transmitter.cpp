@@ -32,26 +32,23 @@ Complex PlainChannelTransmitter::sttd_symbol(int symbol, int slot) const {
   return sttd_encode(symbol % 2 == 0, antenna1_symbol(symbol ^ 1));
 }
 
-double PlainChannelTransmitter::add_step(DownlinkModulator& modulator, const FramePosition& position) {
+void PlainChannelTransmitter::add_step(CodeSum& sum, const FramePosition& position) {
   if (slot_count_ != position.slot_count) {
     begin_slot(position);
   }
   if (slot_amplitude_ == 0) {
-    return 0;
+    return;
   }
   const int first = code_.first_symbol(position.step_in_slot);
   const int count = code_.symbols_per_step();
-  float power_mw = 0;
   for (int antenna = 0; antenna < layout_.antennas(); ++antenna) {
     const Complex gain = slot_amplitude_ * slot_weights_[antenna];
     const bool encoded = antenna == 1 && layout_.sttd();
     for (int n = 0; n < count; ++n) {
       step_symbols_[n] = gain * (encoded ? sttd_symbol(first + n, position.slot) : antenna1_symbol(first + n));
-      power_mw += std::norm(step_symbols_[n]);
     }
-    modulator.add(antenna, std::span(step_symbols_).first(count), code_);
+    sum.add(antenna, std::span(step_symbols_).first(count), code_);
   }
-  return power_mw / static_cast<float>(count);
 }
 
 }  // namespace utra

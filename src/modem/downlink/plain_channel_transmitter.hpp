@@ -2,7 +2,7 @@
 
 #include <optional>
 
-#include "modem/downlink/downlink_modulator.hpp"
+#include "modem/downlink/code_sum.hpp"
 #include "modem/downlink/plain_channel_layout.hpp"
 #include "utra/coding/tfci.hpp"
 #include "utra/framing/timing.hpp"
@@ -24,8 +24,8 @@ class PlainChannelTransmitter {
   /// Only closed loop uses them. Their squared magnitudes add up to 1.
   void set_weights(float w1, Complex w2) { weights_ = layout_.weights(w1, w2); }
 
-  /// Adds the step at `position` of the channel's own frames. Returns its power in milliwatts.
-  double add_step(DownlinkModulator& modulator, const FramePosition& position);
+  /// Adds the step at `position` of the channel's own frames.
+  void add_step(CodeSum& sum, const FramePosition& position);
 
  private:
   void begin_slot(const FramePosition& position);

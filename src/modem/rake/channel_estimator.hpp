@@ -29,10 +29,10 @@ class ChannelEstimator {
   void end_slot(FingerSet& fingers);
 
   /// The estimate for now, from the past alone.
-  [[nodiscard]] ChannelSnapshot latest(const FingerSet& fingers) const;
+  void latest(ChannelSnapshot& out, const FingerSet& fingers) const;
 
   /// The estimate for an earlier step, from both sides of it.
-  [[nodiscard]] ChannelSnapshot around(const FingerSet& fingers, std::int64_t step) const;
+  void around(ChannelSnapshot& out, const FingerSet& fingers, std::int64_t step) const;
 
   /// Near 1 while the last few slots had a signal, and near 0 while the loops would only follow noise.
   [[nodiscard]] float confidence() const;
@@ -56,10 +56,10 @@ class ChannelEstimator {
     void add(const std::array<float, window_steps.size()>& latest_errors);
   };
 
-  void update_noise(Arm& arm, Complex observation, bool comparable, float power_mw) const;
+  void update_noise(Arm& arm, Complex observation, float power_mw) const;
   void score_windows(const FingerSet& fingers);
-  [[nodiscard]] ChannelSnapshot mean_over(const FingerSet& fingers, std::int64_t from, std::int64_t to,
-                                          std::int64_t step) const;
+  void mean_over(ChannelSnapshot& out, const FingerSet& fingers, std::int64_t from, std::int64_t to,
+                 std::int64_t step) const;
 
   int noise_memory_;
   std::int64_t end_ = 0;

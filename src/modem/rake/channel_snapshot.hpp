@@ -33,8 +33,13 @@ struct ChannelSnapshot {
     return sums;
   }
 
-  std::array<Tap, max_fingers * max_antennas> storage;
+  // A snapshot is taken at most steps, and clearing its storage would cost more than filling it.
+  ChannelSnapshot() {}
+
   std::size_t count = 0;
+  union {
+    std::array<Tap, max_arms> storage;
+  };
 };
 
 }  // namespace utra

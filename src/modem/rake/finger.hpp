@@ -9,6 +9,7 @@
 namespace utra {
 
 inline constexpr int max_fingers = 8;
+inline constexpr int max_arms = max_fingers * max_antennas;
 
 /// The sum of a value over any range of the last hundred or so steps, in constant time.
 template <typename Total>
@@ -30,16 +31,16 @@ class RunningSums {
 
 /// What one finger knows of the channel from one transmit antenna to one receive antenna.
 struct ChannelTrack {
-  RunningSums<std::complex<double>> observations;
   Complex slope_sum;  ///< Of the observations' derivative with delay, in this slot.
   float power = 0;
+  RunningSums<std::complex<double>> observations;
 
   [[nodiscard]] Complex sum(std::int64_t from, std::int64_t to) const { return Complex(observations.sum(from, to)); }
 };
 
 /// One finger on one receive antenna.
 struct Arm {
-  IqBuffer chips{chips_per_step};  ///< The latest step, descrambled.
+  IqBuffer chips{chips_per_step};  ///< The latest step, if the rake has descrambled it.
   Complex pilot;                   ///< Its symbol on the pilots' code.
   Complex slope;                   ///< That symbol's derivative with delay, per sample.
   Complex last_observation;
@@ -81,32 +82,38 @@ struct Finger {
 };
 
 struct FingerSet {
-  int receive_antennas = 1;
-  int transmit_antennas = 1;
-  std::array<Finger, max_fingers> fingers;
+  struct ActiveArm {
+    Finger* finger;
+    Arm* arm;
+    int finger_index;
+    int antenna;
+  };
 
-  /// Calls visit(finger, arm, antenna) for each arm of each active finger.
-  template <typename Self, typename Visit>
-  static void visit_arms(Self& self, Visit visit) {
-    for (auto& finger : self.fingers) {
-      for (int antenna = 0; finger.active && antenna < self.receive_antennas; ++antenna) {
-        visit(finger, finger.arms[antenna], antenna);
+  FingerSet(int receive, int transmit) : receive_antennas(receive), transmit_antennas(transmit) {}
+  /// The list points into the fingers, which a move leaves in place.
+  FingerSet(FingerSet&&) = default;
+  FingerSet& operator=(FingerSet&&) = default;
+
+  /// Call after a finger has started or stopped.
+  void list_active_arms() {
+    arm_count = 0;
+    for (Finger& finger : fingers) {
+      for (int antenna = 0; finger.active && antenna < receive_antennas; ++antenna) {
+        arm_list[arm_count++] = {&finger, &finger.arms[antenna], index_of(finger), antenna};
       }
     }
   }
-  template <typename Visit>
-  void for_each_arm(Visit visit) {
-    visit_arms(*this, visit);
-  }
-  template <typename Visit>
-  void for_each_arm(Visit visit) const {
-    visit_arms(*this, visit);
-  }
 
+  /// Each arm of each active finger, a finger at a time.
+  [[nodiscard]] std::span<const ActiveArm> arms() const { return {arm_list.data(), arm_count}; }
   [[nodiscard]] int index_of(const Finger& finger) const { return static_cast<int>(&finger - fingers.data()); }
-  [[nodiscard]] int count() const {
-    return static_cast<int>(std::count_if(fingers.begin(), fingers.end(), [](const Finger& f) { return f.active; }));
-  }
+  [[nodiscard]] int count() const { return static_cast<int>(arm_count) / receive_antennas; }
+
+  int receive_antennas;
+  int transmit_antennas;
+  std::size_t arm_count = 0;
+  std::array<ActiveArm, max_arms> arm_list{};
+  std::vector<Finger> fingers{max_fingers};
 };
 
 }  // namespace utra

@@ -15,7 +15,7 @@ constexpr float add_deviations = 4.4F;
 constexpr float keep_deviations = 2.5F;
 constexpr float add_share = 0.02F;
 constexpr float keep_share = 0.01F;
-/// A finger outlasts a fade of about 100 ms.
+/// At the quickest pace, a finger outlasts a fade of about 100 ms.
 constexpr int patience_reviews = 40;
 constexpr int recentre_samples = 32;
 

@@ -14,33 +14,40 @@ constexpr float doubtful_snr = 0.5F;
 
 void FrequencyLoop::restart() {
   slots_ = 0;
-  offset_hz_ = 0;
+  set_offset_hz(0);
 }
 
-Complex FrequencyLoop::next_correction() {
-  phase_rad_ += offset_hz_ * rad_per_step_per_hz;
-  return phase_rad_ == 0 ? 1.0F : std::polar(1.0F, static_cast<float>(-phase_rad_));
+// A step turns by less than 0.7 rad, where these series hold to 1e-4.
+void FrequencyLoop::set_offset_hz(double offset_hz) {
+  offset_hz_ = offset_hz;
+  const auto angle = static_cast<float>(std::clamp(-offset_hz * rad_per_step_per_hz, -1.0, 1.0));
+  const float square = angle * angle;
+  step_turn_ = {1 - square / 2 * (1 - square / 12 * (1 - square / 30)), angle * (1 - square / 6 * (1 - square / 20))};
 }
 
 void FrequencyLoop::end_slot(const FingerSet& fingers, std::int64_t end, float confidence) {
-  phase_rad_ = std::remainder(phase_rad_, 2 * std::numbers::pi);
   Complex turn;
   float expected = 0;
-  fingers.for_each_arm([&](const Finger& finger, const Arm& arm, int) {
-    for (int source = 0; finger.slots_tracked > 1 && source < fingers.transmit_antennas; ++source) {
-      const ChannelTrack& track = arm.tracks[source];
-      const float weight = track.power / (track.power + arm.noise / steps_per_slot) / arm.noise;
-      for (std::int64_t pair = end - steps_per_slot; pair < end; pair += 2) {
-        const Complex earlier = track.sum(pair - lag_steps, pair - lag_steps + 2);
-        turn += weight / (2 * steps_per_slot) * track.sum(pair, pair + 2) * std::conj(earlier);
+  for (const auto& [finger, arm, index, antenna] : fingers.arms()) {
+    for (int source = 0; finger->slots_tracked > 1 && source < fingers.transmit_antennas; ++source) {
+      const ChannelTrack& track = arm->tracks[source];
+      const float weight = track.power / (track.power + arm->noise / steps_per_slot) / arm->noise;
+      std::array<Complex, (steps_per_slot + lag_steps) / 2> pairs;
+      for (int n = 0; n < std::ssize(pairs); ++n) {
+        pairs[n] = track.sum(end - 2 * n - 2, end - 2 * n);
       }
+      Complex products;
+      for (int n = 0; n < steps_per_slot / 2; ++n) {
+        products += pairs[n] * std::conj(pairs[n + lag_steps / 2]);
+      }
+      turn += weight / (2 * steps_per_slot) * products;
       expected += weight * track.power;
     }
-  });
+  }
   if (expected > 0) {
     slots_ = std::min(slots_ + 1, memory_slots_);
-    const double error_rad = turn.imag() / (std::max(expected, std::abs(turn)) + doubtful_snr);
-    offset_hz_ += confidence * error_rad / (lag_steps * rad_per_step_per_hz) / (slots_ + 4);
+    const double error_rad = turn.imag() / (std::max(expected, std::sqrt(std::norm(turn))) + doubtful_snr);
+    set_offset_hz(offset_hz_ + confidence * error_rad / (lag_steps * rad_per_step_per_hz) / (slots_ + 4));
   }
 }
 

@@ -37,11 +37,10 @@ void PathSearcher::shift(int samples) {
   start_samples_ += samples;
 }
 
-bool PathSearcher::measure(std::span<const MatchedFilter> antennas, SampleTime time,
-                           std::span<const Complex> reference) {
+bool PathSearcher::measure(const Reception& reception, SampleTime time, std::span<const Complex> reference) {
   const SampleTime first = time + start_samples_;
-  const MatchedFilter& main = antennas.front();
-  if (!main.intact_from(first) || first + transform_size * samples_per_chip > main.end()) {
+  const std::span<const MatchedFilter> antennas = reception.antennas;
+  if (!reception.intact_from(first) || first + transform_size * samples_per_chip > reception.end) {
     return false;
   }
   float power_mw = 0;

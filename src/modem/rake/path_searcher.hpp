@@ -4,7 +4,7 @@
 #include <span>
 
 #include "dsp/fft.hpp"
-#include "modem/matched_filter.hpp"
+#include "modem/reception.hpp"
 
 namespace utra {
 
@@ -24,7 +24,7 @@ class PathSearcher {
   void shift(int samples);
 
   /// Adds a measurement. A path of delay 0 has the first chip of `reference` at `time`. False if samples are missing.
-  bool measure(std::span<const MatchedFilter> antennas, SampleTime time, std::span<const Complex> reference);
+  bool measure(const Reception& reception, SampleTime time, std::span<const Complex> reference);
 
   [[nodiscard]] int start_samples() const { return start_samples_; }
 

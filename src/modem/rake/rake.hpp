@@ -5,6 +5,7 @@
 #include "modem/rake/channel_estimator.hpp"
 #include "modem/rake/frequency_loop.hpp"
 #include "modem/rake/path_searcher.hpp"
+#include "modem/rake/search_pace.hpp"
 #include "modem/rake/timing_loop.hpp"
 #include "modem/scrambling_sequence.hpp"
 
@@ -18,6 +19,8 @@ struct RakeConfig {
   double timing_gain = 1.0 / 16;
   int timing_steps = 2;  ///< How many steps of a slot measure the timing: 2 or 4.
   int pilot_code = 0;    ///< The pilots are on C(256, pilot_code).
+  int search_period_slots = SearchPace::least_period_slots;
+  int search_phase_slots = 0;
 };
 
 /// The fingers on one scrambling code, with their path search, timing, frequency and channel estimates.
@@ -38,10 +41,17 @@ class Rake {
   void add_finger(double delay_samples);
 
   /// True once the next step has arrived on all fingers.
-  [[nodiscard]] bool ready(std::span<const MatchedFilter> antennas) const;
+  [[nodiscard]] bool ready(const Reception& reception) const {
+    return position_samples_ + last_delay_samples_ + (reception.fine.empty() ? 1 : 1 + FineChips::lag_samples) <
+           static_cast<double>(reception.end - samples_per_step);
+  }
 
   /// A step in which the transmitter is known to be `silent` counts as lost.
-  void descramble(std::span<const MatchedFilter> antennas, bool silent = false);
+  void descramble(const Reception& reception, bool silent = false);
+
+  /// In its place, for fine chips with only a DPDCH of up to kernels::max_packed_symbols a step beside the pilots.
+  /// It leaves no chips. For each arm in turn it returns the pilot and the DPDCH's symbols; for a lost step, zeros.
+  const Complex* despread_uplink(const Reception& reception, bool silent, int symbols);
 
   /// Takes a known signal out of the step. `chips` is what descrambling makes of it for a channel of 1.
   void subtract(ConstIqSpan chips, const ChannelSnapshot& channel, int source);
@@ -49,10 +59,10 @@ class Rake {
   void observe(const PilotReference& reference);
 
   /// True after the last step of each slot in which search() is due.
-  [[nodiscard]] bool search_due() const;
+  [[nodiscard]] bool search_due() const { return search_due_; }
 
   /// Looks for paths with the `pilots` that started the slot just ended, five at most.
-  void search(std::span<const MatchedFilter> antennas, std::span<const Complex> pilots);
+  void search(const Reception& reception, std::span<const Complex> pilots);
 
   /// The step that descramble() takes next, until observe() has ended it.
   [[nodiscard]] std::int64_t step() const { return estimator_.end(); }
@@ -70,8 +80,18 @@ class Rake {
   /// The factor that takes the carrier offset out of this step's symbols.
   [[nodiscard]] Complex correction() const { return correction_; }
 
-  [[nodiscard]] ChannelSnapshot latest_channel() const { return estimator_.latest(fingers_); }
-  [[nodiscard]] ChannelSnapshot channel_around(std::int64_t step) const { return estimator_.around(fingers_, step); }
+  [[nodiscard]] ChannelSnapshot latest_channel() const {
+    ChannelSnapshot channel;
+    estimator_.latest(channel, fingers_);
+    return channel;
+  }
+  [[nodiscard]] ChannelSnapshot channel_around(std::int64_t step) const {
+    ChannelSnapshot channel;
+    estimator_.around(channel, fingers_, step);
+    return channel;
+  }
+  /// The channel around the settled step.
+  [[nodiscard]] const ChannelSnapshot& settled_channel() const { return settled_channel_; }
   [[nodiscard]] const FingerSet& fingers() const { return fingers_; }
 
   /// Whether the last search saw a path.
@@ -88,25 +108,44 @@ class Rake {
   [[nodiscard]] const FrequencyLoop& frequency() const { return frequency_; }
 
  private:
-  [[nodiscard]] bool measures_timing() const;
+  void begin_step(const Reception& reception, bool silent);
+  void descramble_between_samples(const Reception& reception);
+  void despread_slopes(const Reception& reception);
+  [[nodiscard]] std::int64_t quarters_of(const Finger& finger) const;
   [[nodiscard]] Complex on_pilot_code(ConstIqSpan chips, Complex sum) const;
+  void end_slot();
   void track_timing(const PilotReference& reference);
+  void fingers_changed();
+  void bound_delays();
 
+  // What every step touches comes first.
   RakeConfig config_;
-  ScramblingSequence scrambling_code_;
-  std::vector<float> pilot_chips_;
-  FingerSet fingers_;
-  ChannelEstimator estimator_;
+  double position_samples_ = 0;
+  double first_delay_samples_ = 0;
+  double last_delay_samples_ = 0;
+  int step_in_frame_ = 0;
+  int step_in_slot_ = 0;
+  int slots_since_timing_ = 1;
+  bool slot_measures_timing_ = true;
+  bool step_measures_timing_ = false;
+  bool step_lost_ = false;
+  bool search_due_ = false;
+  bool has_path_ = false;
+  Complex correction_;
+  std::array<float, max_antennas> power_mw_{};
   TimingLoop timing_;
   FrequencyLoop frequency_;
+  SearchPace pace_;
+  ScramblingSequence scrambling_code_;
+  FingerSet fingers_;
+  ChannelSnapshot settled_channel_;
+  ChannelEstimator estimator_;
+  AlignedVector<Complex> arm_symbols_;
+  std::int64_t last_search_step_ = 0;
   PathSearcher searcher_;
+  std::vector<float> pilot_chips_;
   IqBuffer scratch_chips_{chips_per_step};
   std::vector<Complex> search_reference_;
-  std::array<float, max_antennas> power_mw_{};
-  double position_samples_ = 0;
-  Complex correction_;
-  bool step_lost_ = false;
-  bool has_path_ = false;
 };
 
 }  // namespace utra

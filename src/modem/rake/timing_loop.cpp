@@ -32,7 +32,7 @@ Complex own_slope(const FingerSet& set, const ChannelSnapshot& channel, const Ch
 
 }  // namespace
 
-void TimingLoop::update(FingerSet& fingers, const ChannelSnapshot& channel, int steps, float confidence) {
+void TimingLoop::update(FingerSet& fingers, const ChannelSnapshot& channel, int steps, float confidence, int slots) {
   std::array<TimingError, max_fingers> errors{};
   TimingError common;
   for (const ChannelSnapshot::Tap& tap : channel.taps()) {
@@ -47,12 +47,16 @@ void TimingLoop::update(FingerSet& fingers, const ChannelSnapshot& channel, int 
       }
     }
   }
-  for (Finger& finger : fingers.fingers) {
-    const double gain = confidence * std::max(gain_, 1.0 / (finger.slots_tracked + 8));
-    finger.delay_samples += gain * errors[fingers.index_of(finger)].samples(doubtful_weight + 0.02F * common.weight);
+  // Rare updates share their cost between more jitter and more lag.
+  const double loop_gain = gain_ * std::sqrt(slots);
+  for (const auto& [finger, arm, index, antenna] : fingers.arms()) {
+    if (antenna == 0) {
+      const double gain = confidence * std::max(loop_gain, 1.0 / (finger->slots_tracked + 8));
+      finger->delay_samples += gain * errors[index].samples(doubtful_weight + 0.02F * common.weight);
+    }
   }
   // The loop starts critically damped. Clocks are steady, so it then slows down, to coast well through an outage.
-  slots_followed_ += confidence;
+  slots_followed_ += confidence * static_cast<float>(slots);
   const double settling = std::clamp(8 / (gain_ * slots_followed_ + 1), 1.0 / 16, 1.0);
   drift_samples_per_slot_ += confidence * settling * gain_ * gain_ / 4 * common.samples(doubtful_weight);
   drift_samples_per_slot_ =

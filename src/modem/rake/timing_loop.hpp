@@ -14,8 +14,9 @@ class TimingLoop {
     slots_followed_ = 0;
   }
 
-  /// Moves the fingers by their tracks' slope sums, which cover `steps` steps. Call once a slot.
-  void update(FingerSet& fingers, const ChannelSnapshot& channel, int steps, float confidence);
+  /// Moves the fingers by their tracks' slope sums, which cover `steps` steps. The last call was
+  /// `slots` slots ago.
+  void update(FingerSet& fingers, const ChannelSnapshot& channel, int steps, float confidence, int slots);
 
   [[nodiscard]] double drift_samples_per_slot() const { return drift_samples_per_slot_; }
 

@@ -16,13 +16,15 @@ constexpr int searches_per_window = 12;
 constexpr float least_pilot_agreement = 0.7F;
 constexpr int checked_pilots = 60;
 
-constexpr RakeConfig rake_config(int antennas) {
+RakeConfig rake_config(const UplinkDemodulator::Config& config) {
   // The pilots are weaker than the CPICH, but the UE has already taken out most of the drift and carrier offset.
-  return {.receive_antennas = antennas,
+  return {.receive_antennas = config.antennas,
           .noise_memory = 160,
           .frequency_memory_slots = 96,
           .timing_gain = 1.0 / 48,
-          .timing_steps = 4};
+          .timing_steps = 4,
+          .search_period_slots = config.search_period_slots,
+          .search_phase_slots = config.search_phase_slots};
 }
 
 /// The DPCCH is on Q.
@@ -39,10 +41,10 @@ SoftBit control_llr(const CodeChannel& control, std::int64_t step, const Channel
 /// From the power of each arm's mean pilot less its noise, which needs no channel estimate and so has no lag.
 float estimate_sir(const Rake& rake, int pilots) {
   float sir = 0;
-  rake.fingers().for_each_arm([&](const Finger&, const Arm& arm, int) {
-    const Complex mean = arm.tracks[0].sum(rake.step() - pilots, rake.step()) / static_cast<float>(pilots);
-    sir += std::norm(mean) / arm.noise - 1.0F / static_cast<float>(pilots);
-  });
+  for (const auto& [finger, arm, index, antenna] : rake.fingers().arms()) {
+    const Complex mean = arm->tracks[0].sum(rake.step() - pilots, rake.step()) / static_cast<float>(pilots);
+    sir += std::norm(mean) / arm->noise - 1.0F / static_cast<float>(pilots);
+  }
   return sir;
 }
 
@@ -50,13 +52,14 @@ float estimate_sir(const Rake& rake, int pilots) {
 
 UplinkDemodulator::UplinkDemodulator(const Config& config)
     : config_(config),
-      rake_(rake_config(config.antennas), uplink_scrambling_code(config.scrambling_code, config.short_scrambling)),
-      control_(uplink_dpcch_code, config.antennas),
+      rake_(rake_config(config), uplink_scrambling_code(config.scrambling_code, config.short_scrambling)),
+      control_(uplink_dpcch_code, config.antennas, CodeChannel::settled_depth_steps),
       data_(config.dpdchs * chips_per_frame / config.min_spreading_factor),
       step_symbols_(chips_per_step / config.min_spreading_factor) {
-  data_channels_.emplace_back(uplink_dpdch_code(config.min_spreading_factor), config.antennas);
+  data_channels_.emplace_back(uplink_dpdch_code(config.min_spreading_factor), config.antennas,
+                              CodeChannel::settled_depth_steps);
   for (int pair = 1; 2 * pair < config.dpdchs; ++pair) {
-    data_channels_.emplace_back(dpdch_pair_codes[pair], config.antennas);
+    data_channels_.emplace_back(dpdch_pair_codes[pair], config.antennas, CodeChannel::settled_depth_steps);
   }
 }
 
@@ -83,23 +86,33 @@ void UplinkDemodulator::restart_rake(std::int64_t step) {
   pilot_check_ = {config_.short_scrambling && !one_window ? PilotCheck::Verdict::open : PilotCheck::Verdict::right};
 }
 
-void UplinkDemodulator::advance(std::span<const MatchedFilter> antennas, Listener& listener) {
-  while (rake_.ready(antennas)) {
+void UplinkDemodulator::advance(const Reception& reception, Listener& listener) {
+  while (rake_.ready(reception)) {
     const FramePosition position(rake_.step());
     if (position.step_in_frame == 0) {
       frames_[floor_mod(position.frame, 2)] = listener.frame_format(position.frame);
     }
-    rake_.descramble(antennas, frame_of(position).gap.idle(position.slot));
-    control_.despread(rake_);
-    for (CodeChannel& data : data_channels_) {
-      data.despread(rake_);
-    }
+    despread(reception, frame_of(position).gap.idle(position.slot));
     rake_.observe(read_control_bit(position));
     report(position, listener);
     read_settled_step(listener);
     if (rake_.search_due()) {
-      restart_due_ ? restart_rake(rake_.step()) : search(antennas, position);
+      restart_due_ ? restart_rake(rake_.step()) : search(reception, position);
     }
+  }
+}
+
+void UplinkDemodulator::despread(const Reception& reception, bool silent) {
+  if (const auto count = static_cast<int>(step_symbols_.size()); count <= kernels::max_packed_symbols) {
+    const Complex* symbols = rake_.despread_uplink(reception, silent, count);
+    control_.keep(rake_, symbols, 1 + count);
+    data_channels_.front().keep(rake_, symbols + 1, 1 + count);
+    return;
+  }
+  rake_.descramble(reception, silent);
+  control_.despread(rake_);
+  for (CodeChannel& data : data_channels_) {
+    data.despread(rake_);
   }
 }
 
@@ -116,7 +129,7 @@ PilotReference UplinkDemodulator::read_control_bit(const FramePosition& position
   }
   const SoftBit llr = control_llr(control_, rake_.step(), rake_.latest_channel());
   control_llrs_[index] = index > format.tpc_offset() ? control_llrs_[index - 1] + llr : llr;
-  return {{control_symbol(std::tanh(control_llrs_[index] / 2))}, false};
+  return {{control_symbol(expected_level(control_llrs_[index]))}, false};
 }
 
 void UplinkDemodulator::check_pilot(SoftBit agreement) {
@@ -145,7 +158,7 @@ void UplinkDemodulator::report(const FramePosition& position, Listener& listener
   }
 }
 
-void UplinkDemodulator::search(std::span<const MatchedFilter> antennas, const FramePosition& position) {
+void UplinkDemodulator::search(const Reception& reception, const FramePosition& position) {
   const auto& [format, gap] = frame_of(position);
   if (gap.idle(position.slot)) {
     return;
@@ -153,7 +166,7 @@ void UplinkDemodulator::search(std::span<const MatchedFilter> antennas, const Fr
   const auto bits = uplink_pilots(format.pilot_bits, position.slot).first(std::min(prompt_pilots, format.pilot_bits));
   std::array<Complex, prompt_pilots> pilots;
   std::transform(bits.begin(), bits.end(), pilots.begin(), [](Bit bit) { return control_symbol(bit_level(bit)); });
-  rake_.search(antennas, std::span(pilots).first(bits.size()));
+  rake_.search(reception, std::span(pilots).first(bits.size()));
 
   const bool confirmed = pilot_check_.verdict == PilotCheck::Verdict::right;
   empty_searches_ = (acquired_ && confirmed) || rake_.has_path() ? 0 : empty_searches_ + 1;
@@ -193,7 +206,7 @@ void UplinkDemodulator::read_settled_step(Listener& listener) {
   if (position.frame < first_frame_) {
     return;
   }
-  const ChannelSnapshot channel = rake_.channel_around(step);
+  const ChannelSnapshot& channel = rake_.settled_channel();
   read_data(step, channel);
 
   const auto& [format, gap] = frame_of(position);

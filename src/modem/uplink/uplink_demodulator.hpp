@@ -38,6 +38,9 @@ class UplinkDemodulator {
     int antennas = 2;
     double max_round_trip_samples = 0;
     int max_early_samples = 0;  ///< How much earlier than expected the UE may send.
+    /// Users that share a processor take turns at the path search.
+    int search_period_slots = SearchPace::least_period_slots;
+    int search_phase_slots = 0;
   };
 
   explicit UplinkDemodulator(const Config& config);
@@ -45,8 +48,8 @@ class UplinkDemodulator {
   /// Starts to search for a frame that would arrive at `position` from a UE at no distance.
   void start(std::int64_t frame, double position);
 
-  /// Takes every step that has arrived.
-  void advance(std::span<const MatchedFilter> antennas, Listener& listener);
+  /// Takes every step that has arrived. The reception must have fine chips.
+  void advance(const Reception& reception, Listener& listener);
 
   /// Stops the sweep of the search window over the cell's range.
   void set_acquired() { acquired_ = true; }
@@ -60,10 +63,11 @@ class UplinkDemodulator {
   [[nodiscard]] const UplinkFrame& frame_of(const FramePosition& position) const {
     return frames_[floor_mod(position.frame, 2)];
   }
+  void despread(const Reception& reception, bool silent);
   [[nodiscard]] PilotReference read_control_bit(const FramePosition& position);
   void check_pilot(SoftBit agreement);
   void report(const FramePosition& position, Listener& listener);
-  void search(std::span<const MatchedFilter> antennas, const FramePosition& position);
+  void search(const Reception& reception, const FramePosition& position);
   void restart_rake(std::int64_t step);
   void read_settled_step(Listener& listener);
   void read_data(std::int64_t step, const ChannelSnapshot& channel);

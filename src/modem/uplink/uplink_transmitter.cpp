@@ -45,7 +45,7 @@ ConstIqSpan UplinkTransmitter::render(const FramePosition& position) {
   const Complex on_q(0, amplitude_ * bit_level(control));
   kernels::add_spread(chips_.span(), {&on_q, 1}, control_code_.chips());
   add_data(position);
-  kernels::multiply(chips_.span(), chips_.span(), scrambling_code_.step(position.step_in_frame));
+  kernels::scramble(chips_.span(), chips_.span(), scrambling_code_.signs(position.step_in_frame));
   return chips_.span();
 }
 

@@ -12,13 +12,25 @@ constexpr double power_memory_frames = 20;
 /// A PDSCH frame ends less than this long after the DPCH frame that announces it begins.
 constexpr int pdsch_reach_frames = 4;
 
+std::size_t most_reports_of_a_frame(const LinkSchedule& schedule) {
+  constexpr std::size_t events = 16;
+  std::size_t blocks = 0;
+  for (const LinkSetup& setup : schedule.setups()) {
+    for (const TransportChannel& channel : setup.uplink.transport.channels) {
+      blocks += std::ranges::max(channel.formats, {}, &TransportFormat::blocks).blocks;
+    }
+  }
+  return blocks + events;
+}
+
 }  // namespace
 
 ControlledLink::ControlledLink(const LinkConfig& link, const NetworkConfig& network, StationObserver& observer,
                                const LinkTraffic& traffic)
     : schedule_(link),
       first_cell_(*find_cell(network.cells, link.cell)),
-      report_(observer, time_, link.id, Direction::uplink),
+      gate_(observer, most_reports_of_a_frame(schedule_)),
+      report_(gate_, time_, link.id, Direction::uplink),
       state_(report_, link.start == LinkStart::dedicated ? LinkState::establishing : LinkState::idle),
       legs_(network.cells),
       mobility_(schedule_, legs_, network.leads, report_),

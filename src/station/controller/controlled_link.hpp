@@ -7,6 +7,7 @@
 #include "station/controller/mobility.hpp"
 #include "station/controller/selection_combiner.hpp"
 #include "station/link_sender.hpp"
+#include "station/report_gate.hpp"
 
 namespace utra {
 
@@ -37,6 +38,7 @@ class ControlledLink final : private MessageSource, private BlockSink {
 
   [[nodiscard]] const LinkSchedule& schedule() const { return schedule_; }
   [[nodiscard]] const Legs& legs() const { return legs_; }
+  [[nodiscard]] ReportGate& report_gate() { return gate_; }
 
   /// Starts the link in its first cell, with the DPCH frame of that number, unless it has been started.
   void set_up(std::int64_t frame);
@@ -62,6 +64,7 @@ class ControlledLink final : private MessageSource, private BlockSink {
   LinkSchedule schedule_;
   const CellConfig& first_cell_;
   SampleTime time_ = 0;
+  ReportGate gate_;
   Reporter report_;
   ReportedState state_;
   Legs legs_;

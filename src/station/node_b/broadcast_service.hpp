@@ -15,8 +15,8 @@ class BroadcastService final : public CellService, private BlockSource {
         encoder_(broadcast_plan(broadcast)),
         sender_(sccpch_setup(cell, broadcast.sccpch), service_origin_steps(cell, broadcast)) {}
 
-  double add_step(DownlinkModulator& modulator, const FramePosition& position) override {
-    return sender_.add_step(modulator, position, [&](std::int64_t frame, PlainChannelTransmitter& transmitter) {
+  void add_step(CodeSum& sum, const FramePosition& position) override {
+    sender_.add_step(sum, position, [&](std::int64_t frame, PlainChannelTransmitter& transmitter) {
       transmitter.set_tfci(encoder_.encode_frame(transmitter.frame_data(), frame, *this));
       return true;
     });

@@ -5,7 +5,7 @@
 #include <span>
 #include <vector>
 
-#include "modem/downlink/downlink_modulator.hpp"
+#include "modem/downlink/code_sum.hpp"
 #include "modem/matched_filter.hpp"
 #include "station/reporter.hpp"
 #include "utra/core/random.hpp"
@@ -22,8 +22,8 @@ class CellService {
   /// Called after each step of samples has entered the filters.
   virtual void receive(std::span<const MatchedFilter> /*antennas*/) {}
 
-  /// Adds a step at `position` of the cell's frames, which modulo 4096 are the SFN. Returns its power in milliwatts.
-  virtual double add_step(DownlinkModulator& modulator, const FramePosition& position) = 0;
+  /// Adds a step at `position` of the cell's frames, which modulo 4096 are the SFN.
+  virtual void add_step(CodeSum& sum, const FramePosition& position) = 0;
 };
 
 /// The way from a UE's random access to the controller, and from there to the FACH.

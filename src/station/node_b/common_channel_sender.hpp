@@ -13,16 +13,16 @@ class CommonChannelSender {
       : origin_steps_(origin_steps), power_mw_(setup.power_mw), transmitter_(setup.layout, 0) {}
   explicit CommonChannelSender(const CommonChannelSetup& setup) : CommonChannelSender(setup, setup.offset_steps) {}
 
-  /// Adds a step of the cell's and returns its power in milliwatts. Before each frame of the channel, also one that
+  /// Adds a step of the cell's. Before each frame of the channel, also one that
   /// the cell enters in its middle, `load(frame, transmitter)` fills it and returns whether it is to be sent.
   template <typename Load>
-  double add_step(DownlinkModulator& modulator, const FramePosition& cell_position, Load load) {
+  void add_step(CodeSum& sum, const FramePosition& cell_position, Load load) {
     const FramePosition position(cell_position.frame * steps_per_frame + cell_position.step_in_frame - origin_steps_);
     if (frame_ != position.frame) {
       frame_ = position.frame;
       transmitter_.set_power(load(position.frame, transmitter_) ? power_mw_ : 0);
     }
-    return transmitter_.add_step(modulator, position);
+    transmitter_.add_step(sum, position);
   }
 
  private:

@@ -31,31 +31,32 @@ void CommonChannels::load_bch(std::int64_t frame) {
   pccpch_.set_block(block);
 }
 
-void CommonChannels::finish_step(DownlinkModulator& modulator, std::int64_t step, double other_mw) {
+void CommonChannels::finish_step(DownlinkModulator& modulator, CodeSum& sum, std::int64_t step, bool skipped) {
   const FramePosition position(step);
   if (position.step_in_frame == 0 && position.frame % bch_tti_frames == 0) {
     load_bch(position.frame);
   }
-  cpich_.add_step(modulator, position);
-  if (secondary_cpich_) {
-    secondary_cpich_->add_step(modulator, position);
-  }
-  pccpch_.add_step(modulator, position);
   const double common_mw = cpich_mw_ + secondary_cpich_mw_ + (position.step_in_slot == 0 ? sch_mw_ : pccpch_mw_);
-  ocns_.add_step(modulator, fill_to_mw_ - common_mw - other_mw);
-  modulator.scramble(position.step_in_frame);
+  ocns_.add_step(sum, fill_to_mw_ > 0 ? fill_to_mw_ - common_mw - sum.power_mw() : 0);
+  if (in_idle_period(step) || skipped) {
+    return;
+  }
+  cpich_.add_step(sum, position);
+  if (secondary_cpich_) {
+    secondary_cpich_->add_step(sum, position);
+  }
+  pccpch_.add_step(sum, position);
+  modulator.spread(sum, position.step_in_frame);
   add_sch_step(modulator, position, scrambling_code_, sch_mw_);
-  keep_idle_periods(modulator, step);
 }
 
-void CommonChannels::keep_idle_periods(DownlinkModulator& modulator, std::int64_t step) {
-  if (idle_periods_ && idle_periods_->idle(step)) {
-    modulator.silence();
-    if (!idle_periods_->idle(step - 1)) {
-      const FramePosition position(step);
-      report_.event("idle-period", {"sfn", floor_mod(position.frame, sfn_period)}, {"symbol", position.step_in_frame});
-    }
+bool CommonChannels::in_idle_period(std::int64_t step) {
+  const bool idle = idle_periods_ && idle_periods_->idle(step);
+  if (idle && !idle_periods_->idle(step - 1)) {
+    const FramePosition position(step);
+    report_.event("idle-period", {"sfn", floor_mod(position.frame, sfn_period)}, {"symbol", position.step_in_frame});
   }
+  return idle;
 }
 
 }  // namespace utra

@@ -15,12 +15,13 @@ class CommonChannels {
  public:
   CommonChannels(const CellConfig& cell, std::span<const OvsfCode> used_codes, Random random, const Reporter& report);
 
-  /// Adds to a step that already holds `other_mw` of channels, and scrambles it all. `step` is on the cell's count.
-  void finish_step(DownlinkModulator& modulator, std::int64_t step, double other_mw);
+  /// Adds to the other channels in `sum`, and has it all spread unless the step is `skipped`. `step` is on the cell's
+  /// count.
+  void finish_step(DownlinkModulator& modulator, CodeSum& sum, std::int64_t step, bool skipped);
 
  private:
   void load_bch(std::int64_t frame);
-  void keep_idle_periods(DownlinkModulator& modulator, std::int64_t step);
+  bool in_idle_period(std::int64_t step);
 
   Reporter report_;
   int scrambling_code_;

@@ -42,15 +42,16 @@ void CpchService::receive(std::span<const MatchedFilter> antennas) {
   }
 }
 
-double CpchService::add_step(DownlinkModulator& modulator, const FramePosition& position) {
+void CpchService::add_step(CodeSum& sum, const FramePosition& position) {
   const std::int64_t step = running_step(position);
-  double power_mw = ap_aich_.add_step(modulator, step) + cd_ich_.add_step(modulator, step);
+  ap_aich_.add_step(sum, step);
+  cd_ich_.add_step(sum, step);
   unsigned free_channels = 0;
   for (int channel = 0; channel < config_.channels; ++channel) {
     free_channels |= is_free(channel) ? 1U << channel : 0;
-    power_mw += receivers_[channel].add_step(modulator, step);
+    receivers_[channel].add_step(sum, step);
   }
-  return power_mw + csich_.add_step(modulator, step, free_channels);
+  csich_.add_step(sum, step, free_channels);
 }
 
 // A collision detection preamble does not name its channel, so only one is promised in each access slot.

@@ -16,7 +16,7 @@ class CpchService final : public CellService {
   CpchService(const CellContext& context, const CpchConfig& config);
 
   void receive(std::span<const MatchedFilter> antennas) override;
-  double add_step(DownlinkModulator& modulator, const FramePosition& position) override;
+  void add_step(CodeSum& sum, const FramePosition& position) override;
 
  private:
   [[nodiscard]] bool is_free(int channel) const { return !reservations_[channel] && !receivers_[channel].busy(); }

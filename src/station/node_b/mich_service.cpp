@@ -11,8 +11,8 @@ MichService::MichService(const CellContext& context, const IndicatorChannelConfi
   notifications_.reserve(context.links.size());
 }
 
-double MichService::add_step(DownlinkModulator& modulator, const FramePosition& position) {
-  return sender_.add_step(modulator, position, [&](std::int64_t frame, PlainChannelTransmitter& transmitter) {
+void MichService::add_step(CodeSum& sum, const FramePosition& position) {
+  sender_.add_step(sum, position, [&](std::int64_t frame, PlainChannelTransmitter& transmitter) {
     fill_frame(frame, transmitter.frame_data());
     return true;
   });

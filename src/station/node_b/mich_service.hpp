@@ -10,7 +10,7 @@ class MichService final : public CellService {
  public:
   MichService(const CellContext& context, const IndicatorChannelConfig& mich);
 
-  double add_step(DownlinkModulator& modulator, const FramePosition& position) override;
+  void add_step(CodeSum& sum, const FramePosition& position) override;
 
  private:
   struct Notification {

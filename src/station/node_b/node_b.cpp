@@ -4,7 +4,8 @@
 
 #include "core/require.hpp"
 #include "station/controller/controller_parts.hpp"
-#include "station/node_b/user.hpp"
+#include "station/node_b/user_roster.hpp"
+#include "station/slot_steps.hpp"
 
 namespace utra {
 namespace {
@@ -47,10 +48,25 @@ struct NodeB::Parts {
     }
     require(!sectors.empty() && sectors.size() <= max_sectors, "Node B {} has {} cells; allowed: 1 to {}", number,
             sectors.size(), max_sectors);
-    for (ControlledLink& link : controller.links) {
-      if (std::any_of(sectors.begin(), sectors.end(), [&](const Sector& one) { return one.serves(link.schedule()); })) {
-        users.emplace_back(link, sectors, network, report.about(link.schedule().config().id, Direction::uplink));
-      }
+    users.enrol(controller.links, sectors, network, observer);
+  }
+
+  void receive_in_sectors(std::span<const ConstIqSpan> antennas) {
+    receive_time += samples_per_step;
+    for (Sector& sector : sectors) {
+      sector.receive(take_antennas(antennas, sector.cell().receive_antennas));
+    }
+  }
+
+  void open_step(bool skipped) {
+    for (Sector& sector : sectors) {
+      sector.open_step(skipped);
+    }
+  }
+
+  void close_steps(std::span<const IqSpan> antennas, int threads) {
+    for (Sector& sector : sectors) {
+      sector.close_steps(take_antennas(antennas, sector.cell().transmit_antennas), threads);
     }
   }
 
@@ -59,7 +75,9 @@ struct NodeB::Parts {
   int transmit_antennas = 0;
   SampleTime receive_time = receive_start;
   std::deque<Sector> sectors;
-  std::deque<User> users;
+  UserRoster users;
+  Crew no_helpers;
+  Crew* crew = &no_helpers;
 };
 
 NodeB::NodeB(Controller& controller, int number, StationObserver& observer)
@@ -84,29 +102,44 @@ int NodeB::lead_slots() const {
 }
 
 void NodeB::receive(std::span<const ConstIqSpan> antennas) {
-  parts_->receive_time += samples_per_step;
-  for (Sector& sector : parts_->sectors) {
-    sector.receive(take_antennas(antennas, sector.cell().receive_antennas));
-  }
-  for (User& user : parts_->users) {
-    user.receive();
+  parts_->receive_in_sectors(antennas);
+  for (User& user : parts_->users.all()) {
+    user.receive(0);
   }
 }
 
 void NodeB::transmit(std::span<const IqSpan> antennas) {
-  for (Sector& sector : parts_->sectors) {
-    sector.begin_step(antennas.empty());
+  parts_->open_step(antennas.empty());
+  for (User& user : parts_->users.all()) {
+    user.add_step({});
   }
-  for (User& user : parts_->users) {
-    user.add_step();
+  parts_->close_steps(antennas, 1);
+}
+
+// One user's ten steps in a row find its state in the cache, and need nothing of another user.
+void NodeB::run_slot(std::span<const ConstIqSpan> received, std::span<const IqSpan> transmitted) {
+  if (received.empty()) {
+    Station::run_slot(received, transmitted);
+    return;
   }
+  for (int step = 0; step < steps_per_slot; ++step) {
+    parts_->receive_in_sectors(StepOfSlot(received, step));
+    parts_->open_step(transmitted.empty());
+  }
+  parts_->users.run_slot(*parts_->crew);
+  parts_->close_steps(transmitted, parts_->crew->threads());
+}
+
+void NodeB::set_crew(Crew& crew) {
+  require(crew.threads() >= 1, "a crew needs a thread");
+  parts_->crew = &crew;
   for (Sector& sector : parts_->sectors) {
-    sector.end_step(take_antennas(antennas, sector.cell().transmit_antennas));
+    sector.set_threads(crew.threads());
   }
 }
 
 void NodeB::last_slot_dropped() {
-  for (User& user : parts_->users) {
+  for (User& user : parts_->users.all()) {
     user.last_slot_dropped();
   }
 }

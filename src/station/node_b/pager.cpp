@@ -18,8 +18,8 @@ Pager::Pager(const CellContext& context, const IndicatorChannelConfig& pich)
   }
 }
 
-double Pager::add_step(DownlinkModulator& modulator, const FramePosition& position) {
-  return sender_.add_step(modulator, position, [&](std::int64_t frame, PlainChannelTransmitter& transmitter) {
+void Pager::add_step(CodeSum& sum, const FramePosition& position) {
+  sender_.add_step(sum, position, [&](std::int64_t frame, PlainChannelTransmitter& transmitter) {
     fill_frame(frame, transmitter.frame_data());
     return true;
   });

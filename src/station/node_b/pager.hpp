@@ -12,7 +12,7 @@ class Pager {
  public:
   Pager(const CellContext& context, const IndicatorChannelConfig& pich);
 
-  double add_step(DownlinkModulator& modulator, const FramePosition& position);
+  void add_step(CodeSum& sum, const FramePosition& position);
 
   /// The UEs to name on the PCH in a frame of the S-CCPCH, which must be starting.
   UeList take_message(std::int64_t frame);

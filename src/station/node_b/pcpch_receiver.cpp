@@ -38,10 +38,10 @@ void PcpchReceiver::start(std::int64_t uplink_step, SampleTime window_start, con
   sir_sum_ = 0;
 }
 
-double PcpchReceiver::add_step(DownlinkModulator& modulator, std::int64_t cell_step) {
+void PcpchReceiver::add_step(CodeSum& sum, std::int64_t cell_step) {
   const std::int64_t step = cell_step + control_offset_steps_;
   if (!busy() || step < first_burst_step(config_)) {
-    return 0;
+    return;
   }
   const FramePosition position(step);
   if (position.step_in_slot == 0) {
@@ -50,7 +50,7 @@ double PcpchReceiver::add_step(DownlinkModulator& modulator, std::int64_t cell_s
   } else if (position.step_in_slot == CpchControlTransmitter::pilot_step) {
     control_.set_power_dbm(cpich_power_dbm_ + downlink_power_.power_db());
   }
-  return control_.add_step(modulator, position);
+  control_.add_step(sum, position);
 }
 
 CpchCommand PcpchReceiver::command_in(std::int64_t frame) const {

@@ -19,7 +19,7 @@ class PcpchReceiver final : private MessageDemodulator::Listener {
   void start(std::int64_t uplink_step, SampleTime window_start, const DetectedPreamble& preamble);
 
   void receive(std::span<const MatchedFilter> antennas) { demodulator_.advance(antennas, *this); }
-  double add_step(DownlinkModulator& modulator, std::int64_t cell_step);
+  void add_step(CodeSum& sum, std::int64_t cell_step);
 
  private:
   /// `frame` counts from the start of the message.

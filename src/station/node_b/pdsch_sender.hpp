@@ -23,9 +23,7 @@ class PdschSender final : private BlockSource {
 
   void primary_id_received() { power_control_.primary_id_received(); }
 
-  /// Returns the step's power in milliwatts.
-  double add_step(DownlinkModulator& modulator, const FramePosition& position, double dpdch_dbm,
-                  const AntennaWeights& weights) {
+  void add_step(CodeSum& sum, const FramePosition& position, double dpdch_dbm, const AntennaWeights& weights) {
     if (position.step_in_frame == 0) {
       power_control_.begin_frame();
       format_ = formats_.get(position.frame).value_or(traffic_.empty_format(0));
@@ -37,7 +35,7 @@ class PdschSender final : private BlockSource {
       transmitter_.set_power(on_ ? power_from_db(power_dbm_) : 0);
       transmitter_.set_weights(weights.w1, weights.w2);
     }
-    return transmitter_.add_step(modulator, position);
+    transmitter_.add_step(sum, position);
   }
 
   [[nodiscard]] std::optional<float> power_dbm() const {

@@ -34,8 +34,8 @@ void RachService::receive(std::span<const MatchedFilter> antennas) {
   }
 }
 
-double RachService::add_step(DownlinkModulator& modulator, const FramePosition& position) {
-  return aich_.add_step(modulator, running_step(position));
+void RachService::add_step(CodeSum& sum, const FramePosition& position) {
+  aich_.add_step(sum, running_step(position));
 }
 
 AccessSet RachService::signatures_in(std::int64_t access_slot) const {

@@ -15,7 +15,7 @@ class RachService final : public CellService, private MessageDemodulator::Listen
   RachService(const CellContext& context, const RachConfig& config);
 
   void receive(std::span<const MatchedFilter> antennas) override;
-  double add_step(DownlinkModulator& modulator, const FramePosition& position) override;
+  void add_step(CodeSum& sum, const FramePosition& position) override;
 
  private:
   [[nodiscard]] AccessSet signatures_in(std::int64_t access_slot) const;

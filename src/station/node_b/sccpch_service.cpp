@@ -13,9 +13,11 @@ SccpchService::SccpchService(const CellContext& context, const SccpchConfig& scc
   }
 }
 
-double SccpchService::add_step(DownlinkModulator& modulator, const FramePosition& position) {
-  const double pich_mw = pager_ ? pager_->add_step(modulator, position) : 0;
-  return pich_mw + sender_.add_step(modulator, position, [&](std::int64_t frame, PlainChannelTransmitter& transmitter) {
+void SccpchService::add_step(CodeSum& sum, const FramePosition& position) {
+  if (pager_) {
+    pager_->add_step(sum, position);
+  }
+  sender_.add_step(sum, position, [&](std::int64_t frame, PlainChannelTransmitter& transmitter) {
     return load_frame(frame, transmitter);
   });
 }

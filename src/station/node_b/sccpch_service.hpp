@@ -10,7 +10,7 @@ class SccpchService final : public CellService, private BlockSource {
  public:
   SccpchService(const CellContext& context, const SccpchConfig& sccpch);
 
-  double add_step(DownlinkModulator& modulator, const FramePosition& position) override;
+  void add_step(CodeSum& sum, const FramePosition& position) override;
 
  private:
   bool load_frame(std::int64_t frame, PlainChannelTransmitter& transmitter);

@@ -4,6 +4,7 @@
 
 #include "core/require.hpp"
 #include "station/cell_codes.hpp"
+#include "station/slot_steps.hpp"
 #include "utra/station/node_b.hpp"
 
 namespace utra {
@@ -81,9 +82,12 @@ Sector::Sector(const CellConfig& cell, int delay_steps, const NetworkConfig& net
     : cell_(cell),
       links_(links),
       first_step_(std::int64_t{cell.first_sfn} * steps_per_frame - delay_steps),
-      step_(first_step_),
-      filters_(cell.receive_antennas, MatchedFilter(Station::receive_start)),
+      first_open_step_(first_step_),
+      has_users_(
+          std::any_of(links.begin(), links.end(), [&](const ControlledLink& link) { return serves(link.schedule()); })),
+      front_end_(cell.receive_antennas, Station::receive_start, has_users_),
       modulator_(cell.scrambling_code, cell.transmit_antennas, scrambling_shifts(cell, links)),
+      sums_(steps_per_slot, CodeSum(cell.transmit_antennas, scrambling_shifts(cell, links))),
       common_(cell, checked_codes(cell, network.links), Random(network.seed).fork(cell_random_label - 2 * cell.id),
               report) {
   const CellContext context{cell,          network.links,
@@ -92,8 +96,6 @@ Sector::Sector(const CellConfig& cell, int delay_steps, const NetworkConfig& net
                             *this};
   add_access_services(services_, context);
   add_common_channel_services(services_, context);
-  listens_ = !services_.empty() || std::any_of(links.begin(), links.end(),
-                                               [&](const ControlledLink& link) { return serves(link.schedule()); });
   grants_.reserve(links.size());
 }
 
@@ -101,35 +103,49 @@ double Sector::position_of(std::int64_t step) const {
   return static_cast<double>(NodeB::frame_origin + (step - first_step_) * samples_per_step);
 }
 
+void Sector::set_threads(int threads) {
+  sums_.resize(threads * steps_per_slot, CodeSum(sums_.front()));
+}
+
 void Sector::receive(std::span<const ConstIqSpan> antennas) {
-  for (std::size_t n = 0; listens_ && n < filters_.size(); ++n) {
-    antennas.empty() ? filters_[n].push_gap() : filters_[n].push(antennas[n]);
+  if (has_users_ || !services_.empty()) {
+    front_end_.push(antennas);
   }
   for (const auto& service : services_) {
-    service->receive(filters_);
+    service->receive(front_end_.reception().antennas);
   }
 }
 
-void Sector::begin_step(bool skipped) {
-  modulator_.begin_step(skipped);
-  other_mw_ = 0;
-}
-
-void Sector::end_step(std::span<const IqSpan> antennas) {
-  if (const FramePosition position(step_); position.frame >= cell_.first_sfn) {
+void Sector::open_step(bool skipped) {
+  skipped_ = skipped;
+  const Turn turn{open_steps_++};
+  if (const FramePosition position(step(turn)); position.frame >= cell_.first_sfn) {
     for (const auto& service : services_) {
-      other_mw_ += service->add_step(modulator_, position);
+      service->add_step(sum(turn), position);
     }
-    common_.finish_step(modulator_, step_, other_mw_);
   }
-  modulator_.end_step(antennas);
-  ++step_;
+}
+
+void Sector::close_steps(std::span<const IqSpan> antennas, int threads) {
+  for (int index = 0; index < open_steps_; ++index) {
+    CodeSum& total = sum({index});
+    for (int thread = 1; thread < threads; ++thread) {
+      total.add(sum({index, thread}));
+      sum({index, thread}).clear();
+    }
+    if (step({index}) >= std::int64_t{cell_.first_sfn} * steps_per_frame) {
+      common_.finish_step(modulator_, total, step({index}), skipped_);
+    }
+    modulator_.end_step(StepOfSlot(antennas, index));
+    total.clear();
+  }
+  first_open_step_ += std::exchange(open_steps_, 0);
 }
 
 void Sector::request(int link) {
   for (ControlledLink& candidate : links_) {
     if (const LinkConfig& config = candidate.schedule().config(); config.id == link && config.cell == cell_.id) {
-      candidate.set_up(FramePosition(step_).frame + 1);
+      candidate.set_up(FramePosition(step({open_steps_})).frame + 1);
       if (std::find(grants_.begin(), grants_.end(), link) == grants_.end()) {
         grants_.push_back(link);
       }

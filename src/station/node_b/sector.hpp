@@ -3,11 +3,18 @@
 #include <deque>
 #include <vector>
 
+#include "modem/uplink/uplink_front_end.hpp"
 #include "station/controller/controlled_link.hpp"
 #include "station/node_b/cell_service.hpp"
 #include "station/node_b/common_channels.hpp"
 
 namespace utra {
+
+/// Which of the open steps a user is added to, and by which thread.
+struct Turn {
+  int step = 0;
+  int thread = 0;
+};
 
 /// One cell of a Node B: its antennas, and all of its channels that belong to no user.
 class Sector final : private ConnectionRequests {
@@ -20,18 +27,24 @@ class Sector final : private ConnectionRequests {
 
   [[nodiscard]] const CellConfig& cell() const { return cell_; }
   [[nodiscard]] bool serves(const LinkSchedule& link) const { return link.config().may_come_to(cell_); }
-  [[nodiscard]] std::span<const MatchedFilter> filters() const { return filters_; }
-  [[nodiscard]] DownlinkModulator& modulator() { return modulator_; }
+  [[nodiscard]] const Reception& reception(int steps_ago) const { return front_end_.reception(steps_ago); }
 
-  /// The step of the cell's count that is being written, and where any of them leaves on the Node B's clock.
-  [[nodiscard]] std::int64_t step() const { return step_; }
+  /// An open step on the cell's count, and where any step leaves on the Node B's clock.
+  [[nodiscard]] std::int64_t step(Turn turn) const { return first_open_step_ + turn.step; }
   [[nodiscard]] double position_of(std::int64_t step) const;
+  [[nodiscard]] CodeSum& sum(Turn turn) { return sums_[turn.thread * steps_per_slot + turn.step]; }
+  [[nodiscard]] bool skipped() const { return skipped_; }
 
-  /// Like Station's, for this cell's antennas. The users add their channels between the last two.
+  void set_threads(int threads);
+
+  /// Like Station's, for this cell's antennas.
   void receive(std::span<const ConstIqSpan> antennas);
-  void begin_step(bool skipped);
-  void add_power(double power_mw) { other_mw_ += power_mw; }
-  void end_step(std::span<const IqSpan> antennas);
+
+  /// Starts the next step to transmit, with the services' channels. Up to a slot can be open, all skipped or none.
+  void open_step(bool skipped);
+
+  /// Once the users are in, writes the open steps one after the other. Threads from `threads` on have added nothing.
+  void close_steps(std::span<const IqSpan> antennas, int threads);
 
  private:
   void request(int link) override;
@@ -40,13 +53,15 @@ class Sector final : private ConnectionRequests {
   const CellConfig& cell_;
   std::deque<ControlledLink>& links_;
   std::int64_t first_step_;
-  std::int64_t step_;
-  std::vector<MatchedFilter> filters_;
+  std::int64_t first_open_step_;
+  int open_steps_ = 0;
+  bool skipped_ = false;
+  bool has_users_;
+  UplinkFrontEnd front_end_;
   DownlinkModulator modulator_;
+  std::vector<CodeSum> sums_;  ///< A slot of them for each thread. Those of the steps that are not open are empty.
   CommonChannels common_;
   CellServices services_;
-  bool listens_;
-  double other_mw_ = 0;
   std::vector<int> grants_;
 };
 

@@ -4,17 +4,20 @@ namespace utra {
 namespace {
 
 constexpr int retry_frames = 100;
+constexpr std::size_t most_reports_of_a_slot = 16;
 
 }  // namespace
 
-User::User(ControlledLink& link, std::deque<Sector>& sectors, const NetworkConfig& network, const Reporter& report)
+User::User(ControlledLink& link, std::deque<Sector>& sectors, const NetworkConfig& network, StationObserver& observer,
+           const Stagger& stagger)
     : link_(link),
       schedule_(link.schedule()),
       nodeb_(sectors.front().cell().nodeb),
-      report_(report),
-      uplink_(schedule_, sectors),
+      gate_(observer, most_reports_of_a_slot),
+      report_(gate_, time_, schedule_.config().id, Direction::uplink),
+      uplink_(schedule_, sectors, stagger),
       receiver_(schedule_, Direction::uplink, network.leads),
-      downlink_(link, sectors, network, report.about(schedule_.config().id, Direction::downlink)) {
+      downlink_(link, sectors, network, report_.about(schedule_.config().id, Direction::downlink), stagger) {
   if (const std::optional<SsdtConfig>& ssdt = schedule_.config().ssdt) {
     ssdt_.emplace(ssdt->coding, ssdt->q_th_db);
   }
@@ -32,11 +35,30 @@ void User::start_set(const Leg& leg, const CellConfig& cell) {
   failed_frames_ = 0;
 }
 
-void User::add_step() {
+void User::receive(int steps_ago) {
+  time_ += samples_per_step;
+  uplink_.receive(steps_ago, *this);
+}
+
+void User::run_slot(int thread) {
+  gate_.hold();
+  link_.report_gate().hold();
+  for (int step = 0; step < steps_per_slot; ++step) {
+    receive(steps_per_slot - 1 - step);
+    add_step({step, thread});
+  }
+}
+
+void User::release_reports() {
+  gate_.release();
+  link_.report_gate().release();
+}
+
+void User::add_step(Turn turn) {
   std::optional<std::int64_t> link_step;
   for (UserDownlink::Branch& branch : downlink_.branches()) {
     const Sector& sector = branch.sector;
-    const Leg* leg = link_.legs().at_step(sector.cell().id, sector.step());
+    const Leg* leg = link_.legs().at_step(sector.cell().id, sector.step(turn));
     if (leg != nullptr && leg != branch.leg) {
       if (!uplink_.running()) {
         start_set(*leg, sector.cell());
@@ -45,11 +67,11 @@ void User::add_step() {
       downlink_.start(branch, *leg);
     }
     branch.leg = leg;
-    link_step = leg != nullptr ? sector.step() - leg->offset_steps : link_step;
+    link_step = leg != nullptr ? sector.step(turn) - leg->offset_steps : link_step;
   }
   if (link_step) {
     const FramePosition position(*link_step);
-    if (downlink_.begin_step(position)) {
+    if (downlink_.begin_step(position, turn)) {
       downlink_.set_tpc(next_command(position));
     }
     downlink_.add_step(position);

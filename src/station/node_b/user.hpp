@@ -3,6 +3,7 @@
 #include "procedures/radio_link_set.hpp"
 #include "station/node_b/user_downlink.hpp"
 #include "station/node_b/user_uplink.hpp"
+#include "utra/station/station.hpp"
 
 namespace utra {
 
@@ -10,15 +11,22 @@ namespace utra {
 /// It is dormant while the controller gives none of its sectors a leg.
 class User final : private UserUplink::Listener {
  public:
-  User(ControlledLink& link, std::deque<Sector>& sectors, const NetworkConfig& network, const Reporter& report);
+  User(ControlledLink& link, std::deque<Sector>& sectors, const NetworkConfig& network, StationObserver& observer,
+       const Stagger& stagger);
   User(const User&) = delete;
   User& operator=(const User&) = delete;
 
   void last_slot_dropped() { downlink_.last_slot_dropped(); }
-  void receive() { uplink_.receive(*this); }
 
-  /// Adds the user's channels to the step that its sectors are writing.
-  void add_step();
+  /// Takes a step that its sectors have received, each in turn.
+  void receive(int steps_ago);
+
+  /// Adds the user's channels to a step that its sectors have open.
+  void add_step(Turn turn);
+
+  /// Both, for a slot. It may run on any thread, and holds back its reports until release_reports().
+  void run_slot(int thread);
+  void release_reports();
 
  private:
   void pilots_ended(const FramePosition& position, const UserUplink::Slot& slot) override;
@@ -33,6 +41,8 @@ class User final : private UserUplink::Listener {
   ControlledLink& link_;
   const LinkSchedule& schedule_;
   int nodeb_;
+  SampleTime time_ = Station::receive_start;
+  ReportGate gate_;
   Reporter report_;
   UserUplink uplink_;
   LinkReceiver receiver_;

@@ -24,10 +24,12 @@ UserDownlink::Branch::Branch(Sector& own_sector, const LinkSchedule& schedule, c
                   scrambling_of(phase_reference(schedule, own_sector.cell()))) {}
 
 UserDownlink::UserDownlink(ControlledLink& link, std::deque<Sector>& sectors, const NetworkConfig& network,
-                           const Reporter& report)
+                           const Reporter& report, const Stagger& stagger)
     : link_(link),
       schedule_(link.schedule()),
       leads_(network.leads),
+      // The frames of a link that can move carry signalling, which must not be chosen early.
+      encoding_lead_steps_(schedule_.mobile() ? 0 : stagger.encoding_lead_steps()),
       setup_(&schedule_.setups().front()),
       power_control_(setup_->downlink.power_control) {
   const LinkConfig& config = schedule_.config();
@@ -85,9 +87,12 @@ void UserDownlink::id_received(const FramePosition& last_slot, const SsdtVerdict
   }
 }
 
-bool UserDownlink::begin_step(const FramePosition& position) {
+bool UserDownlink::begin_step(const FramePosition& position, Turn turn) {
+  turn_ = turn;
   if (position.step_in_frame == 0) {
     begin_frame(position);
+  } else if (position.step_in_frame == steps_per_frame - encoding_lead_steps_) {
+    link_.downlink_frame(position.frame + 1);
   }
   if (position.step_in_slot == 0) {
     begin_slot(position);
@@ -119,7 +124,7 @@ void UserDownlink::begin_frame(const FramePosition& position) {
     branch.transmitter.begin_frame(frame_, content.data, content.tfci,
                                    gain * (reference != nullptr ? reference->phase() : 1));
     if (pdsch_ && branch.sector.cell().id == schedule_.config().cell) {
-      pdsch_->announce(branch.sector.step(), content.pdsch_format);
+      pdsch_->announce(branch.sector.step(turn_), content.pdsch_format);
     }
   }
 }
@@ -158,9 +163,8 @@ void UserDownlink::add_step(const FramePosition& position) {
     if (branch.leg == nullptr) {
       continue;
     }
-    Sector& sector = branch.sector;
     branch.transmitter.set_tpc(tpc_);
-    sector.add_power(branch.transmitter.add_step(sector.modulator(), position));
+    branch.transmitter.add_step(branch.sector.sum(turn_), position);
   }
 }
 
@@ -168,8 +172,8 @@ void UserDownlink::add_pdsch_step() {
   for (Branch& branch : branches_) {
     if (Sector& sector = branch.sector;
         pdsch_ && branch.leg != nullptr && sector.cell().id == schedule_.config().cell) {
-      sector.add_power(pdsch_->add_step(sector.modulator(), FramePosition(sector.step()), branch.power_dbm,
-                                        branch.weights.weights()));
+      pdsch_->add_step(sector.sum(turn_), FramePosition(sector.step(turn_)), branch.power_dbm,
+                       branch.weights.weights());
     }
   }
 }
@@ -196,7 +200,7 @@ void UserDownlink::update_at_pilot(const FramePosition& position) {
     if (branch.leg == nullptr) {
       continue;
     }
-    if (branch.sector.modulator().skipped()) {
+    if (branch.sector.skipped()) {
       last_slot_dropped();
     }
     update_weights(branch, position, gaps);

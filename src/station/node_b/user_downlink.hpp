@@ -7,6 +7,7 @@
 #include "procedures/power_balancer.hpp"
 #include "station/node_b/pdsch_sender.hpp"
 #include "station/node_b/sector.hpp"
+#include "station/node_b/stagger.hpp"
 
 namespace utra {
 
@@ -26,9 +27,10 @@ class UserDownlink {
     bool primary = true;
   };
 
-  UserDownlink(ControlledLink& link, std::deque<Sector>& sectors, const NetworkConfig& network, const Reporter& report);
+  UserDownlink(ControlledLink& link, std::deque<Sector>& sectors, const NetworkConfig& network, const Reporter& report,
+               const Stagger& stagger);
 
-  [[nodiscard]] std::deque<Branch>& branches() { return branches_; }
+  [[nodiscard]] std::vector<Branch>& branches() { return branches_; }
 
   /// Starts a new set, or a sector in a running one.
   void start(const Leg& leg);
@@ -44,7 +46,7 @@ class UserDownlink {
   void id_received(const FramePosition& last_slot, const SsdtVerdict& verdict);
 
   /// Call for each step of the link in turn, and then add_step(). True if that needs set_tpc() first.
-  bool begin_step(const FramePosition& position);
+  bool begin_step(const FramePosition& position, Turn turn);
   void set_tpc(Bit tpc) { tpc_ = tpc; }
   void add_step(const FramePosition& position);
 
@@ -62,7 +64,9 @@ class UserDownlink {
   ControlledLink& link_;
   const LinkSchedule& schedule_;
   Leads leads_;
-  std::deque<Branch> branches_;
+  int encoding_lead_steps_;
+  Turn turn_;
+  std::vector<Branch> branches_;
   std::optional<PdschSender> pdsch_;
   const LinkSetup* setup_;
   DownlinkPowerControl power_control_;

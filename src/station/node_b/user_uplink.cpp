@@ -6,20 +6,23 @@ namespace {
 /// The UE follows one of its links, and each may be 148 chips from its place (TS 25.214 4.3.4).
 constexpr int timing_freedom_samples = 640;
 
-UplinkDemodulator::Config demodulator_config(const LinkSchedule& schedule, const CellConfig& cell) {
+UplinkDemodulator::Config demodulator_config(const LinkSchedule& schedule, const CellConfig& cell,
+                                             const Stagger& stagger) {
   return {.scrambling_code = schedule.config().uplink.scrambling_code,
           .short_scrambling = schedule.config().uplink.short_scrambling,
           .min_spreading_factor = schedule.min_spreading_factor(Direction::uplink),
           .dpdchs = schedule.max_codes(Direction::uplink),
           .antennas = cell.receive_antennas,
           .max_round_trip_samples = 2 * cell.radius_km / light_speed_km_s * sample_rate_hz,
-          .max_early_samples = schedule.mobile() ? timing_freedom_samples : 0};
+          .max_early_samples = schedule.mobile() ? timing_freedom_samples : 0,
+          .search_period_slots = stagger.search_period_slots(),
+          .search_phase_slots = stagger.search_phase_slots()};
 }
 
 }  // namespace
 
-UserUplink::Branch::Branch(UserUplink& parent, const Sector& own_sector)
-    : set(parent), sector(own_sector), demodulator(demodulator_config(parent.schedule_, own_sector.cell())) {}
+UserUplink::Branch::Branch(UserUplink& parent, const Sector& own_sector, const Stagger& stagger)
+    : set(parent), sector(own_sector), demodulator(demodulator_config(parent.schedule_, own_sector.cell(), stagger)) {}
 
 void UserUplink::Branch::sir_measured(const FramePosition& slot, float sir) {
   std::optional<float>& sum = set.slots_.at(slot.slot_count).sir;
@@ -42,13 +45,15 @@ void UserUplink::Branch::frame_received(const SoftFrame& frame) {
   set.frame_.add(frame);
 }
 
-UserUplink::UserUplink(const LinkSchedule& schedule, std::deque<Sector>& sectors)
+UserUplink::UserUplink(const LinkSchedule& schedule, std::deque<Sector>& sectors, const Stagger& stagger)
     : schedule_(schedule),
+      // A leg that can end does so as soon as its last frame has been demodulated.
+      decoding_step_(ChannelEstimator::lookahead_steps - 1 + (schedule.mobile() ? 0 : stagger.decoding_delay_steps())),
       frame_(schedule.max_codes(Direction::uplink) * chips_per_frame /
              schedule.min_spreading_factor(Direction::uplink)) {
   for (const Sector& sector : sectors) {
     if (sector.serves(schedule)) {
-      branches_.emplace_back(*this, sector);
+      branches_.emplace_back(*this, sector, stagger);
     }
   }
 }
@@ -69,12 +74,12 @@ void UserUplink::start(const Sector& sector, const Leg& leg) {
   }
 }
 
-void UserUplink::receive(Listener& listener) {
+void UserUplink::receive(int steps_ago, Listener& listener) {
   std::optional<std::int64_t> end_step;
   end_frame_ = 0;
   for (Branch& branch : branches_) {
     if (branch.leg != nullptr) {
-      branch.demodulator.advance(branch.sector.filters(), branch);
+      branch.demodulator.advance(branch.sector.reception(steps_ago), branch);
       const Rake& rake = branch.demodulator.rake();
       end_step = std::min(rake.step(), end_step.value_or(rake.step()));
       end_frame_ = std::max(end_frame_, branch.leg->end_frame);
@@ -103,7 +108,7 @@ void UserUplink::pass_step(std::int64_t step, Listener& listener) {
       listener.slot_ended(position, slot);
     }
   }
-  if (position.step_in_frame == ChannelEstimator::lookahead_steps - 1) {
+  if (position.step_in_frame == decoding_step_) {
     if (const std::optional<SoftFrame> frame = frame_.take(position.frame - 1)) {
       listener.frame_received(*frame);
     }

@@ -4,6 +4,7 @@
 
 #include "modem/uplink/uplink_demodulator.hpp"
 #include "station/node_b/sector.hpp"
+#include "station/node_b/stagger.hpp"
 #include "station/slot_memory.hpp"
 
 namespace utra {
@@ -28,7 +29,7 @@ class UserUplink {
     virtual void frame_received(const SoftFrame& frame) = 0;
   };
 
-  UserUplink(const LinkSchedule& schedule, std::deque<Sector>& sectors);
+  UserUplink(const LinkSchedule& schedule, std::deque<Sector>& sectors, const Stagger& stagger);
   UserUplink(const UserUplink&) = delete;
   UserUplink& operator=(const UserUplink&) = delete;
 
@@ -36,7 +37,7 @@ class UserUplink {
   void start(const Sector& sector, const Leg& leg);
   [[nodiscard]] bool running() const;
 
-  void receive(Listener& listener);
+  void receive(int steps_ago, Listener& listener);
 
   /// The set is in sync, so a sector that has a path stops its sweep. Or it is not, and all start theirs again.
   void set_acquired();
@@ -47,7 +48,7 @@ class UserUplink {
 
  private:
   struct Branch final : UplinkDemodulator::Listener {
-    Branch(UserUplink& parent, const Sector& own_sector);
+    Branch(UserUplink& parent, const Sector& own_sector, const Stagger& stagger);
 
     UplinkFrame frame_format(std::int64_t frame) override { return set.schedule_.uplink_frame(frame); }
     void sir_measured(const FramePosition& slot, float sir) override;
@@ -57,14 +58,15 @@ class UserUplink {
 
     UserUplink& set;
     const Sector& sector;
-    UplinkDemodulator demodulator;
     const Leg* leg = nullptr;
+    UplinkDemodulator demodulator;
   };
 
   void pass_step(std::int64_t step, Listener& listener);
 
   const LinkSchedule& schedule_;
-  std::deque<Branch> branches_;
+  int decoding_step_;  ///< In the frame after the one to decode.
+  std::vector<Branch> branches_;
   SlotMemory<Slot, 4> slots_;
   SoftFrameSum frame_;
   std::int64_t next_step_ = 0;
