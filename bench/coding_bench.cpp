@@ -5,6 +5,7 @@
 
 #include "coding/turbo_decoder.hpp"
 #include "coding/viterbi.hpp"
+#include "noisy_blocks.hpp"
 #include "utra/coding/tfci.hpp"
 #include "utra/coding/transport_decoder.hpp"
 #include "utra/coding/transport_encoder.hpp"
@@ -56,19 +57,26 @@ void turbo(benchmark::State& state) {
   }
   state.SetItemsProcessed(state.iterations() * std::ssize(block));
 }
-BENCHMARK(turbo)->Args({5114, 8})->Args({5114, 1})->Args({1296, 8})->Args({320, 8})->Args({40, 8});
+BENCHMARK(turbo)->Args({5114, 1})->Args({1296, 8})->Args({320, 8})->Args({40, 8});
 
-/// Items are decoded bits; scaling and traceback are included.
-void viterbi(benchmark::State& state, const ConvolutionalCode& code) {
-  std::vector<Bit> block(262);
-  const auto soft = noise(code.coded_bits(std::ssize(block)));
-  for ([[maybe_unused]] auto iteration : state) {
-    benchmark::DoNotOptimize(viterbi_decode(block, soft, code));
-  }
-  state.SetItemsProcessed(state.iterations() * std::ssize(block));
+void longest_turbo_block(benchmark::State& state) {
+  const NoisyBlocks sent = NoisyBlocks::turbo();
+  const TurboCode code(NoisyBlocks::turbo_bits);
+  TurboDecoder decoder;
+  sent.measure(state, [&](std::span<Bit> out, std::size_t index) {
+    decoder.decode(out, sent.llrs[index], code,
+                   {.max_iterations = NoisyBlocks::turbo_iterations, .stops_early = false});
+  });
 }
-BENCHMARK_CAPTURE(viterbi, rate_half, rate_half_code);
-BENCHMARK_CAPTURE(viterbi, rate_third, rate_third_code);
+BENCHMARK(longest_turbo_block)->Iterations(2000);
+
+/// Scaling and traceback are included.
+void viterbi(benchmark::State& state) {
+  const NoisyBlocks sent = NoisyBlocks::rate_half();
+  sent.measure(state,
+               [&](std::span<Bit> out, std::size_t index) { viterbi_decode(out, sent.llrs[index], rate_half_code); });
+}
+BENCHMARK(viterbi)->Iterations(30000);
 
 void encode_frame(benchmark::State& state, const MultiplexPlan& plan) {
   TransportEncoder encoder(plan);

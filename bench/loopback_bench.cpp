@@ -18,8 +18,8 @@ void loopback(benchmark::State& state, const char* model) {
   }
 }
 
-BENCHMARK_CAPTURE(loopback, case1, "case1")->Unit(benchmark::kSecond);
-BENCHMARK_CAPTURE(loopback, case3, "case3")->Unit(benchmark::kSecond);
+BENCHMARK_CAPTURE(loopback, case1, "case1")->Iterations(1)->Unit(benchmark::kSecond);
+BENCHMARK_CAPTURE(loopback, case3, "case3")->Iterations(1)->Unit(benchmark::kSecond);
 
 }  // namespace
 }  // namespace utra

@@ -1,11 +1,16 @@
 #include <benchmark/benchmark.h>
+#include <unistd.h>
+
+#include <fstream>
 
 #include "dsp/filter_design.hpp"
 #include "dsp/kernels.hpp"
 #include "dsp/noise_source.hpp"
 #include "modem/search/cell_searcher.hpp"
+#include "recorded_run.hpp"
 #include "utra/codes/scrambling.hpp"
 #include "utra/codes/synchronisation.hpp"
+#include "utra/lab/scan.hpp"
 
 namespace utra {
 namespace {
@@ -49,6 +54,27 @@ void cell_search(benchmark::State& state, bool cell_present, std::optional<int> 
   state.counters["cells"] = static_cast<double>(cells);
 }
 
+/// From a file of what a UE receives, up to a BCH block with a good CRC.
+void blind_scan(benchmark::State& state) {
+  const RecordedRun run(load_scenario({}, {"cell.scrambling_code=300", "seconds=0.06"}), Direction::downlink);
+  const auto path = std::filesystem::temp_directory_path() / ("utraphy-bench-" + std::to_string(getpid()) + ".cf32");
+  {
+    std::ofstream file(path, std::ios::binary);
+    for (int n = 0; n < run.steps * samples_per_step; ++n) {
+      const Complex sample = run.antennas.front()[n];
+      file.write(reinterpret_cast<const char*>(&sample), sizeof(sample));
+    }
+  }
+  while (state.KeepRunning()) {
+    const ScanResult result = scan_file({path, sample_rate_hz, "cf32_le"});
+    if (result.cells.empty() || std::ranges::none_of(result.cells.front().bch, &ScannedBlock::crc_ok)) {
+      state.SkipWithError("no BCH block was read");
+    }
+  }
+  std::filesystem::remove(path);
+}
+
+BENCHMARK(blind_scan)->Iterations(10)->Unit(benchmark::kMillisecond);
 BENCHMARK_CAPTURE(cell_search, any_cell_found, true, std::nullopt)->Unit(benchmark::kMillisecond);
 BENCHMARK_CAPTURE(cell_search, any_cell_in_noise, false, std::nullopt)->Unit(benchmark::kMillisecond);
 BENCHMARK_CAPTURE(cell_search, wanted_cell_found, true, cell_code)->Unit(benchmark::kMillisecond);

@@ -74,11 +74,21 @@ struct SumPairs {
     }
   }
 
-  HWY_INLINE void add(const float* in, float first_tap, float second_tap) {
-    for (std::size_t v = 0; v < Count; ++v) {
-      const Vector value = load_once(in + v * lanes);
-      first[v] = hn::MulAdd(hn::Set(floats, first_tap), value, first[v]);
-      second[v] = hn::MulAdd(hn::Set(floats, second_tap), value, second[v]);
+  /// `taps_at(k)` gives both filters' taps for the input from in + k on.
+  template <typename TapsAt>
+  HWY_INLINE void add(const float* in, std::size_t shifts, TapsAt taps_at) {
+    constexpr std::size_t group = ShiftedVectors<Count>::max_shift + 1;
+    for (std::size_t base = 0; base < shifts; base += group) {
+      const ShiftedVectors<Count> values(in + base);
+      for (std::size_t k = 0; k < std::min(group, shifts - base); ++k) {
+        const auto [first_tap, second_tap] = taps_at(base + k);
+#pragma GCC unroll 16
+        for (std::size_t v = 0; v < Count; ++v) {
+          const Vector value = values.at(v, k);
+          first[v] = hn::MulAdd(hn::Set(floats, first_tap), value, first[v]);
+          second[v] = hn::MulAdd(hn::Set(floats, second_tap), value, second[v]);
+        }
+      }
     }
   }
 
@@ -93,10 +103,9 @@ void split_fir(std::span<float> even_out, float* odd_out, const float* even_in, 
   std::size_t n = 0;
   for (; n + count * lanes <= even_out.size(); n += count * lanes) {
     SumPairs<count> sums;
-    for (std::size_t k = 0; k <= half; ++k) {
-      sums.add(even_in + n + k, taps[2 * k], k > 0 ? taps[2 * k - 1] : 0);
-      sums.add(odd_in + n + k, k < half ? taps[2 * k + 1] : 0, taps[2 * k]);
-    }
+    sums.add(even_in + n, half + 1, [&](std::size_t k) { return std::pair(taps[2 * k], k > 0 ? taps[2 * k - 1] : 0); });
+    sums.add(odd_in + n, half + 1,
+             [&](std::size_t k) { return std::pair(k < half ? taps[2 * k + 1] : 0, taps[2 * k]); });
     for (std::size_t v = 0; v < count; ++v) {
       hn::StoreU(sums.first[v], floats, &even_out[n + v * lanes]);
       hn::StoreU(sums.second[v], floats, odd_out + n + v * lanes);
@@ -113,9 +122,7 @@ void add_upsampled(std::span<float> out, const float* in, std::span<const float>
     for (std::size_t v = 0; v < count; ++v) {
       hn::LoadInterleaved2(floats, &out[2 * (n + v * lanes)], sums.first[v], sums.second[v]);
     }
-    for (std::size_t k = 0; k < taps.size() / 2; ++k) {
-      sums.add(in + n + k, taps[2 * k], taps[2 * k + 1]);
-    }
+    sums.add(in + n, taps.size() / 2, [&](std::size_t k) { return std::pair(taps[2 * k], taps[2 * k + 1]); });
     for (std::size_t v = 0; v < count; ++v) {
       hn::StoreInterleaved2(sums.first[v], sums.second[v], floats, &out[2 * (n + v * lanes)]);
     }
@@ -149,25 +156,36 @@ void rotate(IqSpan out, ConstIqSpan in, double phase_rad, double step_rad) {
 
 void add_path(IqSpan out, ConstIqSpan in, std::span<const float> taps, Complex gain, Complex gain_step) {
   constexpr std::size_t count = 4;
+  constexpr std::size_t group = ShiftedVectors<count>::max_shift + 1;
   ComplexVector gains = add_scaled(broadcast(gain), hn::Iota(floats, 0), broadcast(gain_step));
   const ComplexVector advance = broadcast(gain_step * static_cast<float>(lanes));
   std::size_t n = 0;
   for (; n + count * lanes <= out.size; n += count * lanes) {
     ComplexVector delayed[count];
-    for (ComplexVector& sum : delayed) {
-      sum = broadcast({});
+#pragma GCC unroll 4
+    for (std::size_t v = 0; v < count; ++v) {
+      const Vector tap = hn::Set(floats, taps[0]);
+      delayed[v] = {hn::Mul(tap, load_once(in.i + n + v * lanes)), hn::Mul(tap, load_once(in.q + n + v * lanes))};
     }
-    for (std::size_t k = 0; k < taps.size(); ++k) {
-      for (std::size_t v = 0; v < count; ++v) {
-        delayed[v] = add_scaled(delayed[v], hn::Set(floats, taps[k]), load(in, n + v * lanes + k));
+    for (std::size_t base = 1; base < taps.size(); base += group) {
+      const ShiftedVectors<count> i(in.i + n + base);
+      const ShiftedVectors<count> q(in.q + n + base);
+      for (std::size_t k = 0; k < std::min(group, taps.size() - base); ++k) {
+#pragma GCC unroll 4
+        for (std::size_t v = 0; v < count; ++v) {
+          delayed[v] = add_scaled(delayed[v], hn::Set(floats, taps[base + k]), {i.at(v, k), q.at(v, k)});
+        }
       }
     }
+#pragma GCC unroll 4
     for (std::size_t v = 0; v < count; ++v) {
       store(plus(load(out, n + v * lanes), times(gains, delayed[v])), out, n + v * lanes);
       gains = plus(gains, advance);
     }
   }
-  plain::add_path(rest_of(out, n), rest_of(in, n), taps, gain + static_cast<float>(n) * gain_step, gain_step);
+  if (n < out.size) {
+    plain::add_path(rest_of(out, n), rest_of(in, n), taps, gain + static_cast<float>(n) * gain_step, gain_step);
+  }
 }
 
 }  // namespace utra::kernels::HWY_NAMESPACE

@@ -8,6 +8,7 @@
 
 #include <hwy/highway.h>
 
+#include <array>
 #include <cstdint>
 
 #include "utra/core/samples.hpp"
@@ -35,6 +36,47 @@ HWY_INLINE Vector load_once(const float* from) {
 #endif
   return value;
 }
+
+alignas(64) inline constexpr auto shifted_lanes = [] {
+  std::array<std::array<std::int32_t, 16>, 17> rows{};
+  for (int n = 0; n < 16 * 17; ++n) {
+    rows[n / 16][n % 16] = n / 16 + n % 16;
+  }
+  return rows;
+}();
+
+/// `Count` vectors of a stream at any shift up to 16 values, for a filter's taps in turn.
+/// A 64-byte load that straddles two cache lines is slow, so there every second vector is cut out of registers.
+template <std::size_t Count>
+class ShiftedVectors {
+ public:
+  static constexpr std::size_t max_shift = 16;
+
+  HWY_INLINE explicit ShiftedVectors(const float* from) : from_(from) {
+#if HWY_ARCH_X86 && HWY_TARGET <= HWY_AVX3
+#pragma GCC unroll 16
+    for (std::size_t v = 0; v < Count; ++v) {
+      held_[v] = load_once(from + v * lanes);
+    }
+#endif
+  }
+
+  [[nodiscard]] HWY_INLINE Vector at(std::size_t v, std::size_t shift) const {
+#if HWY_ARCH_X86 && HWY_TARGET <= HWY_AVX3
+    if (v % 2 == 0 && v + 1 < Count) {
+      const __m512i picks = _mm512_load_si512(shifted_lanes[shift].data());
+      return {_mm512_permutex2var_ps(held_[v].raw, picks, held_[v + 1].raw)};
+    }
+#endif
+    return load_once(from_ + v * lanes + shift);
+  }
+
+ private:
+  const float* from_;
+#if HWY_ARCH_X86 && HWY_TARGET <= HWY_AVX3
+  Vector held_[Count];
+#endif
+};
 
 HWY_INLINE ComplexVector broadcast(Complex value) {
   return {hn::Set(floats, value.real()), hn::Set(floats, value.imag())};

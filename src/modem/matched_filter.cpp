@@ -13,7 +13,7 @@ constexpr int half_span_chips = 8;
 constexpr int tail_chips = 2 * half_span_chips;
 
 SampleHistory output_phase(SampleTime start, std::size_t history_chips) {
-  return {history_chips, chips_per_step, start / samples_per_chip - half_span_chips};
+  return {history_chips, chips_per_step, start / samples_per_chip - half_span_chips, MatchedFilter::max_view_chips};
 }
 
 }  // namespace

@@ -12,6 +12,7 @@ class MatchedFilter {
  public:
   /// The path search looks back over a slot, and further when it moves its window.
   static constexpr int rake_history_chips = 2 * chips_per_slot;
+  static constexpr int max_view_chips = 6 * chips_per_step;
 
   /// The first sample that push() takes is at time `start`, an even number.
   explicit MatchedFilter(SampleTime start, int history_chips = rake_history_chips);
@@ -28,7 +29,7 @@ class MatchedFilter {
   /// True if the output from `from` to end() is still held and has no gap.
   [[nodiscard]] bool intact_from(SampleTime from) const;
 
-  /// The output at `from` and at each chip after it.
+  /// The output at `from` and at each chip after it, up to max_view_chips.
   [[nodiscard]] ConstIqSpan chips(SampleTime from, std::size_t count) const {
     return phases_[floor_mod(from, samples_per_chip)].view(floor_div(from, samples_per_chip), count);
   }

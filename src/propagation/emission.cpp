@@ -25,7 +25,7 @@ const std::vector<std::vector<float>>& interpolators() {
 
 Emission::Emission(int antennas, const StationClock& clock, double carrier_hz, std::size_t depth_samples)
     : clock_(clock),
-      histories_(antennas, SampleHistory(depth_samples, samples_per_step)),
+      histories_(antennas, SampleHistory(depth_samples, samples_per_step, 0, samples_per_step + tap_count)),
       carrier_errors_(antennas, Oscillator(sample_rate_hz * clock.rate(), carrier_hz * clock.error_ppm * 1e-6)) {
   interpolators();
 }

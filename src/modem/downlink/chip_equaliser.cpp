@@ -152,6 +152,7 @@ void ChipEqualiser::estimate_levels(const ChannelSnapshot& channel, float channe
 
 void ChipEqualiser::transform(const MatchedFilter& filter, SampleTime first) {
   for (int phase = 0; phase < samples_per_chip; ++phase) {
+    static_assert(block_window_chips <= MatchedFilter::max_view_chips);
     const ConstIqSpan chips = filter.chips(first + phase, block_window_chips);
     for (int n = 0; n < block_window_chips; ++n) {
       samples_[samples_per_chip * n + phase] = chips[n];

@@ -9,6 +9,7 @@ namespace {
 
 constexpr int window_chips = PathSearcher::window_samples / samples_per_chip;
 constexpr int transform_size = PathSearcher::max_reference_chips + window_chips;
+static_assert(transform_size <= MatchedFilter::max_view_chips);
 constexpr int memory_measurements = 24;
 
 }  // namespace
