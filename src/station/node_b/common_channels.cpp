@@ -1,5 +1,7 @@
 #include "station/node_b/common_channels.hpp"
 
+#include "coding/system_information.hpp"
+
 namespace utra {
 
 CommonChannels::CommonChannels(const CellConfig& cell, std::span<const OvsfCode> used_codes, Random random,
@@ -10,6 +12,7 @@ CommonChannels::CommonChannels(const CellConfig& cell, std::span<const OvsfCode>
       cpich_mw_(power_from_db(cell.cpich_power_dbm())),
       pccpch_mw_(power_from_db(cell.power_dbm + cell.pccpch_db)),
       sch_mw_(cell.sch_db ? power_from_db(cell.power_dbm + *cell.sch_db) : 0),
+      uplink_interference_dbm_(cell.access.rach.value_or(RachConfig()).uplink_interference_dbm),
       cpich_(cpich_mw_),
       pccpch_(pccpch_mw_),
       ocns_(used_codes, random) {
@@ -24,11 +27,9 @@ CommonChannels::CommonChannels(const CellConfig& cell, std::span<const OvsfCode>
   load_bch(cell.first_sfn);
 }
 
-// After the SFN, zeros are the RRC message "no segment" (TS 25.331 10.2.48).
 void CommonChannels::load_bch(std::int64_t frame) {
-  BchBlock block{};
-  set_bch_sfn(block, floor_mod(frame - frame % bch_tti_frames, sfn_period));
-  pccpch_.set_block(block);
+  pccpch_.set_block(
+      system_information(floor_mod(frame - frame % bch_tti_frames, sfn_period), uplink_interference_dbm_));
 }
 
 void CommonChannels::finish_step(DownlinkModulator& modulator, CodeSum& sum, std::int64_t step, bool skipped) {

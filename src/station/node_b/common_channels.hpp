@@ -30,6 +30,7 @@ class CommonChannels {
   double secondary_cpich_mw_ = 0;
   double pccpch_mw_;
   double sch_mw_;
+  double uplink_interference_dbm_;
   CpichTransmitter cpich_;
   std::optional<CpichTransmitter> secondary_cpich_;
   PccpchTransmitter pccpch_;
