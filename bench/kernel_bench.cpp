@@ -69,7 +69,7 @@ void four_fingers(benchmark::State& state) {
   const AlignedVector<kernels::PackedChip> chips(8 * chips_per_step, kernels::pack({0.3F, -0.2F}));
   const std::array<const kernels::PackedChip*, batched_fingers> arms{&chips[3], &chips[326], &chips[649], &chips[972]};
   const ScramblingSequence code(noise_samples(chips_per_frame));
-  std::array<Complex, batched_fingers*(1 + symbols) + 8> out;
+  std::array<Complex, batched_fingers*(1 + symbols)> out;
   for_each_step(state, [&] { kernels::despread_packed(out.data(), arms, code.signs(0), symbols, 1); });
 }
 

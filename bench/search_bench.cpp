@@ -54,9 +54,9 @@ void cell_search(benchmark::State& state, bool cell_present, std::optional<int> 
   state.counters["cells"] = static_cast<double>(cells);
 }
 
-/// From a file of what a UE receives, up to a BCH block with a good CRC.
+/// Scans a file of what a UE receives for all cells. It is just so long that it always holds a whole BCH block.
 void blind_scan(benchmark::State& state) {
-  const RecordedRun run(load_scenario({}, {"cell.scrambling_code=300", "seconds=0.06"}), Direction::downlink);
+  const RecordedRun run(load_scenario({}, {"cell.scrambling_code=300", "seconds=0.045"}), Direction::downlink);
   const auto path = std::filesystem::temp_directory_path() / ("utraphy-bench-" + std::to_string(getpid()) + ".cf32");
   {
     std::ofstream file(path, std::ios::binary);

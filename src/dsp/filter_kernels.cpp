@@ -154,7 +154,7 @@ void rotate(IqSpan out, ConstIqSpan in, double phase_rad, double step_rad) {
   plain::rotate(rest_of(out, whole), rest_of(in, whole), phase_rad + static_cast<double>(whole) * step_rad, step_rad);
 }
 
-void add_path(IqSpan out, ConstIqSpan in, std::span<const float> taps, Complex gain, Complex gain_step) {
+void add_path(IqSpan out, ConstIqSpan in, std::span<const float> taps, const Complex& gain, const Complex& gain_step) {
   constexpr std::size_t count = 4;
   constexpr std::size_t group = ShiftedVectors<count>::max_shift + 1;
   ComplexVector gains = add_scaled(broadcast(gain), hn::Iota(floats, 0), broadcast(gain_step));
@@ -222,7 +222,7 @@ void rotate(IqSpan out, ConstIqSpan in, double phase_rad, double step_rad) {
   UTRA_DISPATCH(rotate, out, in, phase_rad, step_rad);
 }
 
-void add_path(IqSpan out, ConstIqSpan in, std::span<const float> taps, Complex gain, Complex gain_step) {
+void add_path(IqSpan out, ConstIqSpan in, std::span<const float> taps, const Complex& gain, const Complex& gain_step) {
   UTRA_DISPATCH(add_path, out, in, taps, gain, gain_step);
 }
 

@@ -36,7 +36,7 @@ void add_upsampled(std::span<float> out, const float* in, std::span<const float>
 void rotate(IqSpan out, ConstIqSpan in, double phase_rad, double step_rad);
 
 /// out[n] += (gain + n * gain_step) * sum of taps[k] * in[n + k].
-void add_path(IqSpan out, ConstIqSpan in, std::span<const float> taps, Complex gain, Complex gain_step);
+void add_path(IqSpan out, ConstIqSpan in, std::span<const float> taps, const Complex& gain, const Complex& gain_step);
 
 /// Adds circular Gaussian noise of mean power `power`. The size is a multiple of NoiseState::streams.
 void add_noise(IqSpan out, NoiseState& state, float power);

@@ -30,14 +30,15 @@ constexpr hn::RebindToUnsigned<Floats> packed;
 constexpr std::size_t step_vectors = chips_per_step / lanes;
 
 HWY_INLINE void store_packed(Vector i, Vector q, PackedChip* to) {
-  const auto rounded = [](Vector part) HWY_ATTR { return hn::Add(hn::BitCast(packed, part), hn::Set(packed, 0x8000)); };
-  hn::StoreU(hn::OrAnd(hn::ShiftRight<16>(rounded(q)), rounded(i), hn::Set(packed, 0xFFFF0000)), packed, to);
+  const auto half = hn::Set(packed, 0x8000);
+  const auto low = hn::ShiftRight<16>(hn::Add(hn::BitCast(packed, q), half));
+  const auto high = hn::Sub(hn::Add(hn::BitCast(packed, hn::Add(i, hn::Set(floats, least_packed_level))), half), low);
+  hn::StoreU(hn::OrAnd(low, high, hn::Set(packed, 0xFFFF0000)), packed, to);
 }
 
 HWY_INLINE ComplexVector load_packed(const PackedChip* from) {
-  const auto words = hn::BitCast(packed, load_once(reinterpret_cast<const float*>(from)));
-  return {hn::BitCast(floats, hn::And(words, hn::Set(packed, 0xFFFF0000))),
-          hn::BitCast(floats, hn::ShiftLeft<16>(words))};
+  const Vector words = load_once(reinterpret_cast<const float*>(from));
+  return {words, hn::BitCast(floats, hn::ShiftLeft<16>(hn::BitCast(packed, words)))};
 }
 
 /// The four phases from the third of six samples on. Mirrored taps share the sums and differences of their samples.
@@ -90,70 +91,103 @@ Complex descramble_packed(IqSpan out, const PackedChip* in, CodeSigns code, floa
   return sum_of_lanes(sum);
 }
 
-/// Writes the I and Q vectors whose lanes add up to an arm's values.
+/// The lanes of each pair of vectors add up to the I and Q of a run's chips.
 template <std::size_t Symbols>
-HWY_INLINE void fold_arm(Vector* out, const PackedChip* in, const ComplexVector* code, ComplexVector factor,
-                         ComplexVector data_factor) {
+HWY_INLINE void fold_runs(Vector* out, const PackedChip* in, const ComplexVector* code) {
   constexpr std::size_t run = step_vectors / Symbols;
-  ComplexVector all = broadcast({});
+  // Up to four symbols take turns, so that no sum waits for its last term.
+  constexpr std::size_t turns = std::min<std::size_t>(Symbols, 4);
 #pragma GCC unroll 4
-  for (std::size_t symbol = 0; symbol < Symbols; ++symbol) {
-    // Two sums, so that no addition waits for the one before.
-    ComplexVector by_i = broadcast({});
-    ComplexVector by_q = by_i;
-#pragma GCC unroll 8
-    for (std::size_t v = symbol * run; v < (symbol + 1) * run; ++v) {
+  for (std::size_t first = 0; first < Symbols; first += turns) {
+    ComplexVector sums[turns];
+#pragma GCC unroll 32
+    for (std::size_t n = 0; n < run * turns; ++n) {
+      const std::size_t v = (first + n % turns) * run + n / turns;
       const ComplexVector chips = load_packed(in + v * lanes);
-      by_i = add_scaled(by_i, code[v].i, chips);
-      by_q = add_scaled(by_q, code[v].q, chips);
+      ComplexVector& sum = sums[n % turns];
+      sum = n < turns ? ComplexVector{hn::Mul(code[v].i, chips.i), hn::Mul(code[v].i, chips.q)}
+                      : add_scaled(sum, code[v].i, chips);
+      sum = {hn::MulAdd(code[v].q, chips.q, sum.i), hn::NegMulAdd(code[v].q, chips.i, sum.q)};
     }
-    const ComplexVector sum{hn::Add(by_i.i, by_q.q), hn::Sub(by_i.q, by_q.i)};
-    const ComplexVector data = times(sum, data_factor);
-    out[2 * symbol + 2] = data.i;
-    out[2 * symbol + 3] = data.q;
-    all = plus(all, sum);
+    for (std::size_t turn = 0; turn < turns; ++turn) {
+      out[2 * (first + turn)] = sums[turn].i;
+      out[2 * (first + turn) + 1] = sums[turn].q;
+    }
   }
-  all = times(all, factor);
-  out[0] = all.i;
-  out[1] = all.q;
+}
+
+/// Each four lanes of the result hold I and Q summed over lanes 0 and 1 of the input's, and then over lanes 2 and 3.
+HWY_INLINE Vector pair_sums(Vector i, Vector q) {
+  return hn::Add(hn::OddEven(q, i), hn::Shuffle2301(hn::OddEven(i, q)));
+}
+
+/// Takes `Count` vectors as one row of blocks of four lanes, and gives the sum of each run of `Count` blocks.
+template <std::size_t Count>
+HWY_INLINE Vector sums_of_blocks(const Vector* vectors) {
+  if constexpr (Count == 1) {
+    return vectors[0];
+  } else {
+    const Vector first = sums_of_blocks<Count / 2>(vectors);
+    const Vector second = sums_of_blocks<Count / 2>(vectors + Count / 2);
+#if HWY_ARCH_X86 && HWY_TARGET <= HWY_AVX3
+    return hn::Add(Vector{_mm512_shuffle_f32x4(first.raw, second.raw, 0x88)},
+                   Vector{_mm512_shuffle_f32x4(first.raw, second.raw, 0xDD)});
+#else
+    return hn::Add(hn::ConcatLowerLower(floats, second, first), hn::ConcatUpperUpper(floats, second, first));
+#endif
+  }
+}
+
+/// Writes four values for each pair of `runs`: I and Q under the data code's +1 chips, and under its -1 chips.
+template <std::size_t Count>
+HWY_INLINE void sum_halves_of_fours(float* out, const Vector* runs) {
+  constexpr std::size_t blocks = lanes / 4;
+#pragma GCC unroll 16
+  for (std::size_t first = 0; first < Count / 2; first += blocks) {
+    Vector pairs[blocks];
+#pragma GCC unroll 4
+    for (std::size_t n = 0; n < blocks; ++n) {
+      const std::size_t run = std::min(first + n, Count / 2 - 1);
+      pairs[n] = pair_sums(runs[2 * run], runs[2 * run + 1]);
+    }
+    hn::Store(sums_of_blocks<blocks>(pairs), floats, out + 4 * first);
+  }
+}
+
+HWY_INLINE void store_lower(hn::Vec128<float> values, Complex& to) {
+  hn::StoreU(hn::LowerHalf(values), hn::Full64<float>(), reinterpret_cast<float*>(&to));
 }
 
 template <std::size_t Symbols>
-void despread_arms(Complex* out, std::span<const PackedChip* const> arms, CodeSigns signs, Complex factor) {
+void despread_arms(Complex* out, std::span<const PackedChip* const> arms, CodeSigns signs, const Complex& factor) {
   ComplexVector code[step_vectors];
-#pragma GCC unroll 16
+#pragma GCC unroll 32
   for (std::size_t v = 0; v < step_vectors; ++v) {
     code[v] = {signed_by(signs.i, v * lanes, 1), signed_by(signs.q, v * lanes, 1)};
   }
-  constexpr std::uint16_t data_code = 0xCCCC;
-  const ComplexVector data_factor{signed_by(&data_code, 0, factor.real()), signed_by(&data_code, 0, factor.imag())};
-
-  // The lanes are added up for a whole vector of values at a time.
-  constexpr std::size_t arm_values = 2 * (1 + Symbols);
-  Vector pending[arm_values + lanes];
-  std::size_t count = 0;
-  auto* values = reinterpret_cast<float*>(out);
+  const hn::Full128<float> four;
+  const auto by_real = hn::Set(four, factor.real());
+  const auto by_imaginary = hn::OddEven(hn::Set(four, factor.imag()), hn::Set(four, -factor.imag()));
   for (const PackedChip* arm : arms) {
-    fold_arm<Symbols>(pending + count, arm, code, broadcast(factor), data_factor);
-    std::size_t done = 0;
-    for (count += arm_values; done + lanes <= count; done += lanes, values += lanes) {
-      hn::StoreU(sums_of_runs<lanes>(pending + done), floats, values);
+    Vector runs[2 * Symbols];
+    fold_runs<Symbols>(runs, arm, code);
+    alignas(64) std::array<float, std::max(4 * Symbols, lanes)> halves;
+    sum_halves_of_fours<2 * Symbols>(halves.data(), runs);
+    auto all = hn::Zero(four);
+#pragma GCC unroll 16
+    for (std::size_t symbol = 0; symbol < Symbols; ++symbol) {
+      const auto both = hn::Load(four, &halves[4 * symbol]);
+      const auto turned = hn::MulAdd(by_real, both, hn::Mul(by_imaginary, hn::Shuffle2301(both)));
+      all = hn::Add(all, turned);
+      store_lower(hn::Sub(turned, hn::Shuffle1032(turned)), out[1 + symbol]);
     }
-    count -= done;
-    for (std::size_t n = 0; done > 0 && n < count; ++n) {
-      pending[n] = pending[done + n];
-    }
-  }
-  if (count > 0) {
-    for (std::size_t n = count; n < lanes; ++n) {
-      pending[n] = pending[0];
-    }
-    hn::BlendedStore(sums_of_runs<lanes>(pending), hn::FirstN(floats, count), floats, values);
+    store_lower(hn::Add(all, hn::Shuffle1032(all)), out[0]);
+    out += 1 + Symbols;
   }
 }
 
 void despread_packed(Complex* out, std::span<const PackedChip* const> arms, CodeSigns code, int symbols,
-                     Complex factor) {
+                     const Complex& factor) {
   constexpr std::array by_symbols{despread_arms<1>, despread_arms<2>, despread_arms<4>, despread_arms<8>,
                                   despread_arms<max_packed_symbols>};
   by_symbols[std::countr_zero(static_cast<unsigned>(symbols))](out, arms, code, factor);
@@ -186,7 +220,7 @@ Complex descramble_packed(IqSpan out, const PackedChip* in, CodeSigns code, floa
 }
 
 void despread_packed(Complex* out, std::span<const PackedChip* const> arms, CodeSigns code, int symbols,
-                     Complex factor) {
+                     const Complex& factor) {
   UTRA_DISPATCH(despread_packed, out, arms, code, symbols, factor);
 }
 

@@ -11,16 +11,21 @@
 // Kernels for a receiver whose many fingers share one finely interpolated signal.
 namespace utra::kernels {
 
-/// I and Q as the upper halves of their floats, so that a finger reads half as much. The rounding is 55 dB down.
+/// A chip in one word, so that a finger reads half as much. The lower half is the upper half of Q's float, and the
+/// upper half is such that the whole word, as a float, is nearest to I. The rounding is 55 dB down.
 using PackedChip = std::uint32_t;
 
+inline constexpr float least_packed_level = 1e-30F;
+
 constexpr PackedChip pack(Complex chip) {
-  const auto rounded = [](float part) { return (std::bit_cast<std::uint32_t>(part) + 0x8000U) >> 16U; };
-  return rounded(chip.real()) << 16U | rounded(chip.imag());
+  const std::uint32_t q = (std::bit_cast<std::uint32_t>(chip.imag()) + 0x8000U) >> 16U;
+  // A true zero would wrap round below.
+  const std::uint32_t i = std::bit_cast<std::uint32_t>(chip.real() + least_packed_level);
+  return ((i + 0x8000U - q) & 0xFFFF0000U) | q;
 }
 
 constexpr Complex unpack(PackedChip chip) {
-  return {std::bit_cast<float>(chip & 0xFFFF0000U), std::bit_cast<float>(chip << 16U)};
+  return {std::bit_cast<float>(chip), std::bit_cast<float>(chip << 16U)};
 }
 
 inline constexpr int phases_per_sample = 4;
@@ -53,9 +58,8 @@ Complex descramble_packed(IqSpan out, const PackedChip* in, CodeSigns code, floa
 
 /// Descrambles a step on each arm and writes 1 + `symbols` values for it, times `factor`: the sum of all its chips, and
 /// that of each run of 256 / `symbols` chips under the code 1, 1, -1, -1. `symbols` is a power of two.
-/// `out` has room for eight more values, which it leaves as they are.
 void despread_packed(Complex* out, std::span<const PackedChip* const> arms, CodeSigns code, int symbols,
-                     Complex factor);
+                     const Complex& factor);
 
 namespace plain {
 void scramble(IqSpan out, ConstIqSpan in, CodeSigns code);
@@ -63,7 +67,7 @@ void interpolate_packed(PackedChip* out, std::size_t stride, ConstIqSpan even, C
                         const QuarterTaps& taps);
 Complex descramble_packed(IqSpan out, const PackedChip* in, CodeSigns code, float scale);
 void despread_packed(Complex* out, std::span<const PackedChip* const> arms, CodeSigns code, int symbols,
-                     Complex factor);
+                     const Complex& factor);
 }  // namespace plain
 
 }  // namespace utra::kernels

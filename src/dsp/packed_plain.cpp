@@ -46,7 +46,7 @@ Complex descramble_packed(IqSpan out, const PackedChip* in, CodeSigns code, floa
 }
 
 void despread_packed(Complex* out, std::span<const PackedChip* const> arms, CodeSigns code, int symbols,
-                     Complex factor) {
+                     const Complex& factor) {
   for (const PackedChip* arm : arms) {
     std::fill_n(out, 1 + symbols, Complex());
     for (int n = 0; n < chips_per_step; ++n) {

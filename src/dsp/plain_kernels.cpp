@@ -69,7 +69,7 @@ void rotate(IqSpan out, ConstIqSpan in, double phase_rad, double step_rad) {
   }
 }
 
-void add_path(IqSpan out, ConstIqSpan in, std::span<const float> taps, Complex gain, Complex gain_step) {
+void add_path(IqSpan out, ConstIqSpan in, std::span<const float> taps, const Complex& gain, const Complex& gain_step) {
   for (std::size_t n = 0; n < out.size; ++n) {
     Complex delayed;
     for (std::size_t k = 0; k < taps.size(); ++k) {

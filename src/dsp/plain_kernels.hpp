@@ -11,7 +11,7 @@ void split_fir(std::span<float> even_out, float* odd_out, const float* even_in, 
                std::span<const float> taps);
 void add_upsampled(std::span<float> out, const float* in, std::span<const float> taps);
 void rotate(IqSpan out, ConstIqSpan in, double phase_rad, double step_rad);
-void add_path(IqSpan out, ConstIqSpan in, std::span<const float> taps, Complex gain, Complex gain_step);
+void add_path(IqSpan out, ConstIqSpan in, std::span<const float> taps, const Complex& gain, const Complex& gain_step);
 void add_noise(IqSpan out, NoiseState& state, float power);
 void multiply(IqSpan out, ConstIqSpan a, ConstIqSpan b);
 float energy(ConstIqSpan in);

@@ -46,7 +46,7 @@ alignas(64) inline constexpr auto shifted_lanes = [] {
 }();
 
 /// `Count` vectors of a stream at any shift up to 16 values, for a filter's taps in turn.
-/// A 64-byte load that straddles two cache lines is slow, so there every second vector is cut out of registers.
+/// A 64-byte load that straddles two cache lines is slow, so there most are cut out of two vectors in registers.
 template <std::size_t Count>
 class ShiftedVectors {
  public:
@@ -63,7 +63,7 @@ class ShiftedVectors {
 
   [[nodiscard]] HWY_INLINE Vector at(std::size_t v, std::size_t shift) const {
 #if HWY_ARCH_X86 && HWY_TARGET <= HWY_AVX3
-    if (v % 2 == 0 && v + 1 < Count) {
+    if (v + 1 < Count && (Count < 8 || v % 2 == 0)) {
       const __m512i picks = _mm512_load_si512(shifted_lanes[shift].data());
       return {_mm512_permutex2var_ps(held_[v].raw, picks, held_[v + 1].raw)};
     }

@@ -11,7 +11,7 @@ struct Reception {
   /// As of now. A span of filters converts to it.
   Reception(std::span<const MatchedFilter> filters, std::span<const FineChips> fine_chips = {})
       : antennas(filters), fine(fine_chips), end(filters.front().end()) {
-    for (std::size_t n = 0; n < filters.size(); ++n) {
+    for (std::size_t n = 0; n < std::min(filters.size(), power_mw.size()); ++n) {
       power_mw[n] = filters[n].power_mw();
     }
   }

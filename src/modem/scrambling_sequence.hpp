@@ -1,5 +1,6 @@
 #pragma once
 
+#include "core/prefetch.hpp"
 #include "dsp/kernels.hpp"
 #include "dsp/packed_kernels.hpp"
 
@@ -18,6 +19,13 @@ class ScramblingSequence {
   [[nodiscard]] kernels::CodeSigns signs(int step_in_frame) const {
     const std::size_t first_word = step_in_frame * (chips_per_step / word_bits);
     return {&i_[first_word], &q_[first_word]};
+  }
+
+  void prefetch_slot(int first_step) const {
+    const kernels::CodeSigns first = signs(first_step);
+    const kernels::CodeSigns last = signs(std::min(first_step + steps_per_slot, steps_per_frame) - 1);
+    prefetch(first.i, last.i + chips_per_step / word_bits);
+    prefetch(first.q, last.q + chips_per_step / word_bits);
   }
 
   /// The chips of step 0..149, valid until the next call.

@@ -32,8 +32,8 @@ class MultipathChannel {
     int from;
     int to;
     Complex mean_gain;
-    std::optional<RayleighFading> fading;
     Complex gain;
+    std::optional<RayleighFading> fading;
 
     Complex next_gain(float loss_amplitude) { return loss_amplitude * mean_gain * (fading ? fading->next() : 1.0F); }
   };

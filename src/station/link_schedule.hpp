@@ -22,7 +22,9 @@ class LinkSchedule {
 
   [[nodiscard]] std::span<const LinkSetup> setups() const { return setups_; }
   [[nodiscard]] std::size_t setup_index(std::int64_t frame) const;
-  [[nodiscard]] const LinkSetup& at(std::int64_t frame) const { return setups_[setup_index(frame)]; }
+  [[nodiscard]] const LinkSetup& at(std::int64_t frame) const {
+    return setups_[setups_.size() == 1 ? 0 : setup_index(frame)];
+  }
 
   [[nodiscard]] DpchFrame downlink_frame(std::int64_t frame) const;
   [[nodiscard]] UplinkFrame uplink_frame(std::int64_t frame) const;

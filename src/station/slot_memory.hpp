@@ -2,6 +2,7 @@
 
 #include <array>
 #include <cstdint>
+#include <limits>
 #include <optional>
 
 #include "utra/core/units.hpp"
@@ -12,13 +13,14 @@ namespace utra {
 template <typename Value, int size = 128>
 class SlotMemory {
  public:
-  void put(std::int64_t slot_count, Value value) { entries_[floor_mod(slot_count, size)] = {slot_count, value}; }
+  void put(std::int64_t slot_count, Value value) { at(slot_count) = value; }
 
   /// The slot's value, which is new if it had none.
   Value& at(std::int64_t slot_count) {
     Entry& entry = entries_[floor_mod(slot_count, size)];
     if (entry.slot_count != slot_count) {
-      entry = {slot_count};
+      entry.slot_count = slot_count;
+      entry.value = {};
     }
     return entry.value;
   }
@@ -30,7 +32,7 @@ class SlotMemory {
 
  private:
   struct Entry {
-    std::optional<std::int64_t> slot_count;
+    std::int64_t slot_count = std::numeric_limits<std::int64_t>::min();
     Value value{};
   };
 

@@ -4,6 +4,7 @@
 #include <deque>
 #include <numbers>
 
+#include "conformance/rows.hpp"
 #include "dsp/kernels.hpp"
 #include "lab/conformance/conditions.hpp"
 #include "lab/conformance/level_search.hpp"
@@ -17,11 +18,6 @@
 
 namespace utra::test {
 namespace {
-
-const Requirement& row_named(std::string_view id) {
-  return *std::find_if(requirements().begin(), requirements().end(),
-                       [&](const Requirement& row) { return row.id == id; });
-}
 
 /// A sender, and a receiver on each of two airs that differ only in their noise.
 class TwinAirs {

@@ -4,6 +4,8 @@
 
 #include <nlohmann/json.hpp>
 
+#include "conformance/rows.hpp"
+#include "lab/conformance/ideal_receiver.hpp"
 #include "lab/conformance/row_runs.hpp"
 #include "support/program.hpp"
 #include "support/reference.hpp"
@@ -34,6 +36,19 @@ TEST_F(RequirementTable, HoldsEveryRelease99RowAsItIsPublished) {
   EXPECT_EQ(index, requirements().size());
 }
 
+TEST(IdealReceiver, NeedsWhatAlbersheimsEquationGivesForAPreamble) {
+  const double a = std::log(0.62 * test_preamble_window_chips / test_false_alarm_rate);
+  const double b = std::log(0.99 / 0.01);
+  EXPECT_NEAR(ideal_preamble_level_db(row_named("rach-preamble-static-1rx-e2")),
+              db_from_power((a + 0.12 * a * b + 1.7 * b) / 4096), 0.3);
+}
+
+TEST(ConformanceSlow, TheEqualiserIsNearItsIdeal) {
+  const ConformanceResult result = run_conformance({.only = {"dl-static-64-e1"}, .equaliser = true}).at(0);
+  EXPECT_TRUE(result.passed);
+  EXPECT_NEAR(result.measured.value_or(MeasuredLevel{}).db, result.ideal.value_or(MeasuredLevel{.db = 99}).db, 0.7);
+}
+
 TEST(ConformanceSlow, AQuickSubsetPasses) {
   const std::vector<ConformanceResult> results =
       run_conformance({.only = {"ul-static-64-2rx-e1", "dl-static-144-e1", "rach-msg168-static-2rx-e1", "*evm*",
@@ -49,8 +64,7 @@ TEST(ConformanceSlow, AQuickSubsetPasses) {
 }
 
 TEST(ConformanceSlow, ALimitThatCannotBeMetFails) {
-  Requirement row = *std::find_if(requirements().begin(), requirements().end(),
-                                  [](const Requirement& one) { return one.id == "dl-static-64-e1"; });
+  Requirement row = row_named("dl-static-64-e1");
   row.required_db = -17;
   const std::atomic<bool> never = false;
   RowRuns runs(row, {.precision_db = 1}, never);
@@ -72,6 +86,11 @@ TEST(ConformanceSlow, TheCommandKeepsItsContract) {
   EXPECT_THAT(content_of(report), ::testing::HasSubstr("| bs-aclr-10mhz | 50.0 |"));
   EXPECT_EQ(utraphy({"conformance", "--only", "bs-aclr-*", "--report", report}).status, 2) << "it would overwrite";
   EXPECT_EQ(utraphy({"conformance", "--only", "dl-nothing"}).status, 2);
+
+  const std::string page = directory.write("page.md", "# Ours\n\nKept.\n\n## Results\n\nStale.\n");
+  EXPECT_EQ(utraphy({"conformance", "--only", "bs-aclr-5mhz", "--report", page, "--force"}).status, 0);
+  EXPECT_THAT(content_of(page),
+              AllOf(::testing::StartsWith("# Ours\n\nKept.\n\n## Results\n"), Not(::testing::HasSubstr("Stale"))));
 }
 
 }  // namespace

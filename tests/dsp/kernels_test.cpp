@@ -5,24 +5,17 @@
 #include <numeric>
 
 #include "dsp/filter_design.hpp"
+#include "dsp/kernel_agreement.hpp"
 #include "dsp/noise_source.hpp"
 #include "dsp/oscillator.hpp"
 #include "dsp/sample_history.hpp"
-#include "support/instruction_sets.hpp"
 #include "utra/core/errors.hpp"
 
 namespace utra {
 namespace {
 
-IqBuffer random_samples(std::size_t size, std::uint64_t seed) {
-  IqBuffer buffer(size);
-  Random random(seed);
-  for (std::size_t n = 0; n < size; ++n) {
-    const auto real = static_cast<float>(random.uniform() - 0.5);
-    buffer.set(n, {real, static_cast<float>(random.uniform() - 0.5)});
-  }
-  return buffer;
-}
+using test::expect_agreement;
+using test::random_samples;
 
 const IqBuffer a = random_samples(1500, 1);
 const IqBuffer b = random_samples(1500, 2);
@@ -30,24 +23,6 @@ const IqBuffer c = random_samples(1500, 3);
 
 std::span<const float> taps(std::size_t count) {
   return {c.span().q, count};
-}
-
-/// `kernel` works on a buffer of that size, which is not aligned and has guards around it.
-template <typename Kernel>
-void expect_agreement(std::size_t size, Kernel kernel) {
-  const auto run = [&] {
-    IqBuffer out = random_samples(size + 40, 4);
-    kernel(out.subspan(3, size));
-    return out;
-  };
-  use_instruction_set("plain");
-  const IqBuffer expected = run();
-  test::for_each_instruction_set([&] {
-    const IqBuffer actual = run();
-    for (std::size_t n = 0; n < actual.size(); ++n) {
-      ASSERT_LE(std::abs(actual[n] - expected[n]), 1e-4 * (1 + std::abs(expected[n]))) << n << " of " << size;
-    }
-  });
 }
 
 TEST(Kernels, FiltersAgreeOnEveryInstructionSet) {
@@ -146,6 +121,21 @@ TEST(SampleHistory, KeepsItsDepthThroughManyAppends) {
   }
   EXPECT_FALSE(history.holds(history.end() - 33, 1));
   EXPECT_FALSE(history.holds(history.end() - 1, 2));
+}
+
+TEST(SampleHistory, GivesEveryShortViewWholeAcrossItsLaps) {
+  SampleHistory history(200, 30, 0, 48);
+  for (int block = 0; block < 60; ++block) {
+    const SampleTime start = history.end();
+    const IqSpan room = history.append(block % 3 == 0 ? 30 : 17);
+    std::iota(room.i, room.i + room.size, static_cast<float>(start + 1));
+    for (SampleTime from = history.end() - 200; from + 48 <= history.end(); ++from) {
+      const ConstIqSpan view = history.view(from, 48);
+      for (int n = 0; n < 48; ++n) {
+        ASSERT_EQ(view.i[n], static_cast<float>(std::max<SampleTime>(from + n + 1, 0))) << block << " " << from;
+      }
+    }
+  }
 }
 
 TEST(FilterDesign, RootRaisedCosineHasItsSpectrum) {

@@ -62,6 +62,17 @@ TEST(Drivers, PacedEqualsLockStepUnderOneController) {
   EXPECT_TRUE(content_of(directory / "a.csv") == content_of(directory / "b.csv"));
 }
 
+TEST(Drivers, TheCountOfNodeBThreadsChangesNothing) {
+  const Overrides cell{"seconds=0.4", "radio.lead_slots=2", "ue.count=3", "cell.ocns=false"};
+  const TemporaryDirectory directory;
+  const RunSummary summary = run(cell, {directory / "a.csv"});
+  run(cell + Overrides{"radio.nodeb_threads=3"}, {directory / "b.csv"});
+  EXPECT_EQ(summary.links.size(), 3);
+  EXPECT_GT(summary.links.back().uplink.channels.front().blocks, 0);
+  EXPECT_TRUE(content_of(directory / "a.csv") == content_of(directory / "b.csv"));
+  EXPECT_THROW(run({"radio.nodeb_threads=2"}), InputError) << "it needs a lead";
+}
+
 TEST(Drivers, TheSeedDecidesTheRun) {
   const auto sir_db = [](const std::string& seed) { return run({"seconds=0.4", seed}).links[0].downlink.sir_db; };
   EXPECT_EQ(sir_db("seed=1"), sir_db("seed=1"));
@@ -114,6 +125,16 @@ TEST(Drivers, HandoverDoesNotAllocate) {
   CountingPacer pacer(0.3, 0.9, 0.91);
   const RunSummary summary = run_paced_loopback(load_scenario({}, busy_network + Overrides{"seconds=1.7"}), {}, pacer);
   EXPECT_EQ(events_named(summary, "hard-handover-complete").size(), 1);
+  EXPECT_EQ(pacer.at_end, pacer.at_start);
+}
+
+TEST(Drivers, TheEqualiserAndACrewDoNotAllocate) {
+  if (!allocations_are_counted()) {
+    GTEST_SKIP() << "allocations are counted only without sanitizers";
+  }
+  CountingPacer pacer(0.12, 0.5, 0.52);
+  const Overrides keys{"seconds=0.9", "ue.count=2", "radio.nodeb_threads=2", "ue.downlink.equaliser=true"};
+  EXPECT_TRUE(run_paced_loopback(load_scenario({}, keys), {}, pacer).all_in_sync());
   EXPECT_EQ(pacer.at_end, pacer.at_start);
 }
 

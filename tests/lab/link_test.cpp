@@ -112,12 +112,32 @@ TEST(LinkSlow, EveryExampleWorks) {
   for (const auto& file : std::filesystem::directory_iterator(UTRAPHY_EXAMPLES_DIR)) {
     if (file.path().extension() == ".toml") {
       SCOPED_TRACE(file.path().string());
-      const RunSummary summary = run_loopback(load_scenario(file.path(), {"seconds=2"}));
+      const Overrides cut = file.path().stem() == "capacity-64" ? Overrides{"ue.count=6"} : Overrides();
+      const RunSummary summary = run_loopback(load_scenario(file.path(), cut + Overrides{"seconds=2"}));
       expect_working(summary, file.path().stem() == "link-failure" ? 32 : 0);
       ++examples;
     }
   }
   EXPECT_GE(examples, 4);
+}
+
+TEST(LinkSlow, SixtyFourUsersComeIntoSync) {
+  const RunSummary summary = run_loopback(load_scenario(UTRAPHY_EXAMPLES_DIR "/capacity-64.toml", {"seconds=0.7"}));
+  EXPECT_EQ(summary.links.size(), 64);
+  EXPECT_TRUE(summary.all_in_sync());
+}
+
+TEST(LinkSlow, TheEqualiserBeatsTheRakeWhereTheCellsOwnEchoesDominate) {
+  for (const std::string diversity : {"none", "sttd", "closed-loop-1"}) {
+    const auto errors = [&](const std::string& equaliser) {
+      const RunSummary summary =
+          run({"seconds=1.2", "ue.channel.model=ue_case4", "ue.channel.speed_kmh=15", "ue.channel.noise_dbm=-97",
+               "ue.downlink.outer_loop=false", "ue.downlink.sir_target_db=-0.3", "ue.downlink.diversity=" + diversity,
+               "ue.synchronisation={downlink_q_in_db=-4, downlink_q_out_db=-8}", "ue.downlink.equaliser=" + equaliser});
+      return summary.links[0].downlink.channels.front().errors;
+    };
+    EXPECT_LT(2 * errors("true"), errors("false")) << diversity;
+  }
 }
 
 /// Slots from a step in path loss until the mean SIR of five slots is first within 2 dB of the target.

@@ -54,6 +54,18 @@ TEST(Scenario, OverridesReachTheFirstOrAnIndexedTable) {
   EXPECT_EQ(scenario.ues[0].link.downlink.channelisation_code, 97);
 }
 
+TEST(Scenario, CountCopiesAUeAndGivesEachItsCodes) {
+  const TemporaryDirectory directory;
+  const auto file = directory.write("lab.toml", "[[ue]]\ncount = 3\n[[ue]]\nchannel.model = 'case3'");
+  const Scenario scenario = load_scenario(file, {"ue.channel.delay_us=2"});
+  ASSERT_EQ(scenario.ues.size(), 4);
+  EXPECT_EQ(scenario.ues[2].channel.delay_us, 2);
+  EXPECT_EQ(scenario.ues[3].channel.model, "case3");
+  EXPECT_NE(scenario.ues[1].link.uplink.scrambling_code, scenario.ues[2].link.uplink.scrambling_code);
+  expect_refusal("ue.count = 0", {}, {"count = 0", "1 to 128"});
+  expect_refusal("[[ue]]\ncount = 100\n[[ue]]\ncount = 100", {}, {"128"});
+}
+
 TEST(Scenario, MistakesNameFileLineKeyAndWhatIsAllowed) {
   expect_refusal("[[cell]]\nscrambling_code = 512", {}, {"lab.toml:2", "cell.scrambling_code = 512", "0 to 511"});
   expect_refusal("[[cell]]\nscrambling_code = 1.5", {}, {"lab.toml:2", "whole number"});

@@ -4,6 +4,7 @@
 
 #include "runtime/report_queue.hpp"
 #include "runtime/slot_scheduler.hpp"
+#include "runtime/thread_crew.hpp"
 #include "runtime/worker.hpp"
 
 namespace utra {
@@ -25,6 +26,36 @@ TEST(BlockRing, CarriesEveryBlockInOrderAndThenCloses) {
   }
   EXPECT_EQ(expected, 2000);
   EXPECT_EQ(ring.begin_read(), nullptr);
+}
+
+/// The first part that thread 0 takes waits for a helper, so that one has to join.
+struct CountedParts : SharedWork {
+  void take_part(int thread) override {
+    for (std::size_t part = next++; part < done.size(); part = next++) {
+      ++done[part];
+      if (thread > 0) {
+        helped = true;
+      }
+      while (!helped) {
+        std::this_thread::yield();
+      }
+    }
+  }
+
+  std::atomic<std::size_t> next = 0;
+  std::atomic<bool> helped = false;
+  std::array<int, 40> done{};
+};
+
+TEST(ThreadCrew, SharesEachPartOutOnceAndWaitsForAll) {
+  ThreadCrew crew(3);
+  CountedParts work;
+  for (int round = 1; round <= 300; ++round) {
+    work.next = 0;
+    crew.share(work);
+    ASSERT_EQ(std::count(work.done.begin(), work.done.end(), round), work.done.size());
+  }
+  EXPECT_GT(crew.stop(), 0);
 }
 
 TEST(ReportQueue, CountsWhatDoesNotFit) {

@@ -20,7 +20,7 @@ void CodeSum::clear() {
   }
 }
 
-std::size_t CodeSum::layer_of(int scrambling_shift) {
+std::size_t CodeSum::use_layer(int scrambling_shift) {
   const auto found = std::ranges::find(layers_, scrambling_shift, &Layer::shift);
   if (found == layers_.end()) {
     return 0;

@@ -22,16 +22,23 @@ class CodeSum {
   /// Adds a step's symbols on `code`. `step_in_slot` picks the half of an SF 512 code.
   void add(int antenna, std::span<const Complex> symbols, const StepCode& code, int step_in_slot = 0,
            int scrambling_shift = 0) {
-    const IqSpan out = rows(scrambling_shift == 0 ? 0 : layer_of(scrambling_shift), antenna);
-    const int row = code.hadamard_row();
-    if (symbols.size() == 2) {
-      out.set(row, out[row] + 0.5F * (symbols[0] + symbols[1]));
-      out.set(row + chips_per_step / 2, out[row + chips_per_step / 2] + 0.5F * (symbols[0] - symbols[1]));
-    } else if (symbols.size() == 1) {
-      out.set(row, out[row] + code.chips(step_in_slot)[0] * symbols[0]);
+    if (symbols.size() == 1) {
+      const IqSpan out = rows(layer_of(scrambling_shift), antenna);
+      out.set(code.hadamard_row(), out[code.hadamard_row()] + code.chips(step_in_slot)[0] * symbols[0]);
+    } else if (symbols.size() == 2) {
+      add_pair(antenna, symbols[0], symbols[1], code, scrambling_shift);
     } else {
-      add_many(out, symbols, code);
+      add_many(rows(layer_of(scrambling_shift), antenna), symbols, code);
     }
+  }
+
+  /// The same at SF 128.
+  void add_pair(int antenna, Complex first, Complex second, const StepCode& code, int scrambling_shift = 0) {
+    const IqSpan out = rows(layer_of(scrambling_shift), antenna);
+    const int low = code.hadamard_row();
+    const int high = low + chips_per_step / 2;
+    out.set(low, out[low] + 0.5F * (first + second));
+    out.set(high, out[high] + 0.5F * (first - second));
   }
 
   /// `other` has the same antennas and scrambling codes.
@@ -51,7 +58,8 @@ class CodeSum {
     bool used = false;
   };
 
-  std::size_t layer_of(int scrambling_shift);
+  std::size_t layer_of(int scrambling_shift) { return scrambling_shift == 0 ? 0 : use_layer(scrambling_shift); }
+  std::size_t use_layer(int scrambling_shift);
   static void add_many(IqSpan rows, std::span<const Complex> symbols, const StepCode& code);
 
   int antennas_;

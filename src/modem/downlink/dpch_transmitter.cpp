@@ -123,11 +123,18 @@ void DpchTransmitter::add_step(CodeSum& sum, const FramePosition& position) {
     const DpchLayout& own = layout.of_code(code);
     for (int antenna = 0; antenna < layout.antennas(); ++antenna) {
       const Complex* symbols = &codes_[code].symbols[antenna][first];
-      for (int n = 0; n < count; ++n) {
-        step_symbols_[n] = (n < before_pilot ? before_pilot_ : from_pilot_)[antenna] * symbols[n];
+      const auto weighted = [&](int n) {
+        return (n < before_pilot ? before_pilot_ : from_pilot_)[antenna] * symbols[n];
+      };
+      const int shift = secondary_scrambling_code_ + own.alternative_shift;
+      if (count == 2) {
+        sum.add_pair(antenna, weighted(0), weighted(1), own.code, shift);
+        continue;
       }
-      sum.add(antenna, std::span(step_symbols_).first(count), own.code, position.step_in_slot,
-              secondary_scrambling_code_ + own.alternative_shift);
+      for (int n = 0; n < count; ++n) {
+        step_symbols_[n] = weighted(n);
+      }
+      sum.add(antenna, std::span(step_symbols_).first(count), own.code, position.step_in_slot, shift);
     }
   }
 }

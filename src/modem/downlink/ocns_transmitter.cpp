@@ -55,9 +55,9 @@ void OcnsTransmitter::add_step(CodeSum& sum, double power_mw) {
     const float amplitude = scale * channel.amplitude;
     const std::array symbols{amplitude * points[data & 3U], amplitude * points[data >> 2U & 3U]};
     data >>= 4U;
-    sum.add(0, symbols, channel.code);
+    sum.add_pair(0, symbols[0], symbols[1], channel.code);
     if (sum.antennas() == 2) {
-      sum.add(1, std::array{sttd_encode(true, symbols[1]), sttd_encode(false, symbols[0])}, channel.code);
+      sum.add_pair(1, sttd_encode(true, symbols[1]), sttd_encode(false, symbols[0]), channel.code);
     }
   }
 }

@@ -180,10 +180,15 @@ void ChannelEstimator::mean_over(ChannelSnapshot& out, const FingerSet& fingers,
       continue;
     }
     // The minimum mean-square estimate: a path that is mostly noise counts for little.
-    const Complex gain = arm->tracks[0].sum(first, to) * (power / (count * power + arm->noise));
-    const Complex second =
-        both ? arm->tracks[1].sum(first, to) * (second_power / (count * second_power + arm->noise)) : Complex();
-    *tap++ = {index, antenna, finger->first_step, {gain, second}, 1 / arm->noise};
+    tap->gain[0] = arm->tracks[0].sum(first, to) * (power / (count * power + arm->noise));
+    tap->gain[1] = {};
+    if (both) {
+      tap->gain[1] = arm->tracks[1].sum(first, to) * (second_power / (count * second_power + arm->noise));
+    }
+    tap->finger = index;
+    tap->antenna = antenna;
+    tap->first_step = finger->first_step;
+    tap++->inverse_noise = 1 / arm->noise;
   }
   out.count = tap - out.storage.data();
 }

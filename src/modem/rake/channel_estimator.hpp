@@ -39,9 +39,7 @@ class ChannelEstimator {
 
   /// The step after the last one observed.
   [[nodiscard]] std::int64_t end() const { return end_; }
-  [[nodiscard]] int intact_steps(std::int64_t from, std::int64_t to) const {
-    return static_cast<int>(intact_.sum(from, to));
-  }
+  [[nodiscard]] int intact_steps(std::int64_t from, std::int64_t to) const { return intact_.sum(from, to); }
 
  private:
   /// Even, because the two CPICH patterns are orthogonal over pairs of steps.
@@ -63,7 +61,7 @@ class ChannelEstimator {
 
   int noise_memory_;
   std::int64_t end_ = 0;
-  RunningSums<std::int64_t> intact_;
+  RunningSums<std::int16_t> intact_;
   float recent_snr_ = 0;
   bool last_known_ = false;
   Complex last_antenna_ratio_;

@@ -44,6 +44,15 @@ void CodeChannel::despread(const Rake& rake, const StepCode& code, int step_in_s
   }
 }
 
+void CodeChannel::prefetch_slot(const Rake& rake) const {
+  const int steps_per_line = std::max(8 / symbols_per_step_, 1);
+  for (const auto& [finger, arm, index, antenna] : rake.fingers().arms()) {
+    for (int step = 0; step < steps_per_slot + steps_per_line; step += steps_per_line) {
+      prefetch_line(&symbols_[offset(rake.step() + step, index, antenna)]);
+    }
+  }
+}
+
 void CodeChannel::keep(const Rake& rake, const Complex* symbols, int stride) {
   const auto keep_each = [&](auto count) {
     for (const auto& [finger, arm, index, antenna] : rake.fingers().arms()) {

@@ -25,6 +25,9 @@ class CodeChannel {
   /// scrambling code and not the rake's.
   void despread(const Rake& rake, const StepCode& code, int step_in_slot, ConstIqSpan conjugate_scrambling = {});
 
+  /// Asks the cache for the places of the next slot's symbols.
+  void prefetch_slot(const Rake& rake) const;
+
   /// Takes symbols that the rake has despread itself. Those of its arms start `stride` apart.
   void keep(const Rake& rake, const Complex* symbols, int stride);
 

@@ -12,20 +12,27 @@ inline constexpr int max_fingers = 8;
 inline constexpr int max_arms = max_fingers * max_antennas;
 
 /// The sum of a value over any range of the last hundred or so steps, in constant time.
+/// The totals start anew in each lap of the ring, which keeps single precision exact enough.
 template <typename Total>
 class RunningSums {
  public:
-  void clear() { totals_.fill({}); }
+  void clear() { *this = {}; }
+
   /// Takes the value of each step in turn.
-  void add(std::int64_t step, Total value) { totals_[index(step + 1)] = totals_[index(step)] + value; }
+  void add(std::int64_t step, Total value) {
+    (index(step) + 1 < size ? totals_[index(step) + 1] : last_lap_) = totals_[index(step)] + value;
+  }
+
   [[nodiscard]] Total sum(std::int64_t from, std::int64_t to) const {
-    return totals_[index(to)] - totals_[index(from)];
+    const Total before = totals_[index(from)];
+    return index(to) >= index(from) ? totals_[index(to)] - before : totals_[index(to)] + (last_lap_ - before);
   }
 
  private:
   static constexpr std::size_t size = 128;
   static std::size_t index(std::int64_t step) { return static_cast<std::size_t>(step) % size; }
 
+  Total last_lap_{};
   std::array<Total, size> totals_{};
 };
 
@@ -33,9 +40,9 @@ class RunningSums {
 struct ChannelTrack {
   Complex slope_sum;  ///< Of the observations' derivative with delay, in this slot.
   float power = 0;
-  RunningSums<std::complex<double>> observations;
+  RunningSums<Complex> observations;
 
-  [[nodiscard]] Complex sum(std::int64_t from, std::int64_t to) const { return Complex(observations.sum(from, to)); }
+  [[nodiscard]] Complex sum(std::int64_t from, std::int64_t to) const { return observations.sum(from, to); }
 };
 
 /// One finger on one receive antenna.

@@ -2,6 +2,7 @@
 
 #include <numeric>
 
+#include "core/prefetch.hpp"
 #include "modem/rake/finger_assignment.hpp"
 #include "modem/rake/pulse_tables.hpp"
 #include "modem/symbols.hpp"
@@ -21,8 +22,6 @@ constexpr float jumped_path_share = 0.25F;
 constexpr float weak_signal_confidence = 0.5F;
 /// With a code of +-1 +-j, a sum over a step times this is its mean chip.
 constexpr float mean_chip_scale = sqrt_half / chips_per_step;
-/// What the vector kernels may touch beyond their output.
-constexpr int spare_symbols = 8;
 
 }  // namespace
 
@@ -34,7 +33,7 @@ Rake::Rake(const RakeConfig& config, const IqBuffer& scrambling_code)
       scrambling_code_(scrambling_code),
       fingers_(config.receive_antennas, config.transmit_antennas),
       estimator_(config.noise_memory),
-      arm_symbols_(max_arms * (1 + kernels::max_packed_symbols) + spare_symbols),
+      arm_symbols_(max_arms * (1 + kernels::max_packed_symbols)),
       pilot_chips_(ovsf_chips({chips_per_step, config.pilot_code})),
       search_reference_(PathSearcher::max_reference_chips) {
   PulseTables::get();
@@ -68,6 +67,16 @@ void Rake::add_finger(double delay_samples) {
     free->start(delay_samples, step());
     fingers_changed();
   }
+}
+
+void Rake::prefetch_slot() const {
+  prefetch(this, &last_search_step_);
+  for (const auto& [finger, arm, index, antenna] : fingers_.arms()) {
+    prefetch(finger->first_step);
+    prefetch(arm, arm->tracks.data() + fingers_.transmit_antennas);
+  }
+  prefetch(arm_symbols_.data(), arm_symbols_.data() + 2 * max_arms);
+  scrambling_code_.prefetch_slot(step_in_frame_);
 }
 
 void Rake::fingers_changed() {
@@ -174,7 +183,7 @@ void Rake::despread_slopes(const Reception& reception) {
   for (std::size_t n = 0; n < 2 * arms.size(); ++n) {
     chips[n] = reception.fine[arms[n / 2].antenna].step_at(quarters_of(*arms[n / 2].finger) + (n % 2 == 0 ? -1 : 1));
   }
-  std::array<Complex, 4 * max_arms + spare_symbols> sums;
+  std::array<Complex, 4 * max_arms> sums;
   kernels::despread_packed(sums.data(), {chips.data(), 2 * arms.size()}, scrambling_code_.signs(step_in_frame_), 1,
                            kernels::phases_per_sample / 2.0F * mean_chip_scale * correction_);
   for (std::size_t n = 0; n < arms.size(); ++n) {

@@ -40,6 +40,9 @@ class Rake {
   void restart_search(int start_samples);
   void add_finger(double delay_samples);
 
+  /// Asks the cache for what the next slot needs.
+  void prefetch_slot() const;
+
   /// True once the next step has arrived on all fingers.
   [[nodiscard]] bool ready(const Reception& reception) const {
     return position_samples_ + last_delay_samples_ + (reception.fine.empty() ? 1 : 1 + FineChips::lag_samples) <

@@ -86,6 +86,14 @@ void UplinkDemodulator::restart_rake(std::int64_t step) {
   pilot_check_ = {config_.short_scrambling && !one_window ? PilotCheck::Verdict::open : PilotCheck::Verdict::right};
 }
 
+void UplinkDemodulator::prefetch_slot() const {
+  prefetch(&control_, this + 1);
+  prefetch(data_channels_.front());
+  rake_.prefetch_slot();
+  control_.prefetch_slot(rake_);
+  data_channels_.front().prefetch_slot(rake_);
+}
+
 void UplinkDemodulator::advance(const Reception& reception, Listener& listener) {
   while (rake_.ready(reception)) {
     const FramePosition position(rake_.step());

@@ -48,6 +48,9 @@ class UplinkDemodulator {
   /// Starts to search for a frame that would arrive at `position` from a UE at no distance.
   void start(std::int64_t frame, double position);
 
+  /// Asks the cache for what the next slot needs.
+  void prefetch_slot() const;
+
   /// Takes every step that has arrived. The reception must have fine chips.
   void advance(const Reception& reception, Listener& listener);
 

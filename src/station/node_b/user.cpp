@@ -41,6 +41,9 @@ void User::receive(int steps_ago) {
 }
 
 void User::run_slot(int thread) {
+  prefetch(this, &downlink_);
+  downlink_.prefetch_slot();
+  uplink_.prefetch_slot();
   gate_.hold();
   link_.report_gate().hold();
   for (int step = 0; step < steps_per_slot; ++step) {

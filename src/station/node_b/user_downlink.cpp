@@ -87,6 +87,15 @@ void UserDownlink::id_received(const FramePosition& last_slot, const SsdtVerdict
   }
 }
 
+void UserDownlink::prefetch_slot() const {
+  prefetch(this, &feedback_);
+  prefetch(&frame_, this + 1);
+  prefetch(branches_.front());
+  if (frame_.layout != nullptr) {
+    prefetch(*frame_.layout);
+  }
+}
+
 bool UserDownlink::begin_step(const FramePosition& position, Turn turn) {
   turn_ = turn;
   if (position.step_in_frame == 0) {

@@ -45,6 +45,8 @@ class UserDownlink {
   void feedback_received(const FramePosition& slot, Bit feedback) { feedback_.put(slot.slot_count, feedback); }
   void id_received(const FramePosition& last_slot, const SsdtVerdict& verdict);
 
+  void prefetch_slot() const;
+
   /// Call for each step of the link in turn, and then add_step(). True if that needs set_tpc() first.
   bool begin_step(const FramePosition& position, Turn turn);
   void set_tpc(Bit tpc) { tpc_ = tpc; }

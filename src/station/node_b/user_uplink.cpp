@@ -74,6 +74,14 @@ void UserUplink::start(const Sector& sector, const Leg& leg) {
   }
 }
 
+void UserUplink::prefetch_slot() const {
+  for (const Branch& branch : branches_) {
+    if (branch.leg != nullptr) {
+      branch.demodulator.prefetch_slot();
+    }
+  }
+}
+
 void UserUplink::receive(int steps_ago, Listener& listener) {
   std::optional<std::int64_t> end_step;
   end_frame_ = 0;
@@ -99,13 +107,15 @@ void UserUplink::receive(int steps_ago, Listener& listener) {
 void UserUplink::pass_step(std::int64_t step, Listener& listener) {
   const FramePosition position(step);
   if (position.frame < end_frame_) {
-    const Slot& slot = slots_.at(position.slot_count);
+    if (position.step_in_frame == 0) {
+      feedback_step_ = schedule_.at(position.frame).uplink_format.feedback_offset();
+    }
     if (position.step_in_slot == UplinkDemodulator::prompt_pilots - 1) {
-      listener.pilots_ended(position, slot);
-    } else if (position.step_in_slot == schedule_.at(position.frame).uplink_format.feedback_offset()) {
-      listener.fbi_ended(position, slot);
+      listener.pilots_ended(position, slots_.at(position.slot_count));
+    } else if (position.step_in_slot == feedback_step_) {
+      listener.fbi_ended(position, slots_.at(position.slot_count));
     } else if (position.step_in_slot == steps_per_slot - 1) {
-      listener.slot_ended(position, slot);
+      listener.slot_ended(position, slots_.at(position.slot_count));
     }
   }
   if (position.step_in_frame == decoding_step_) {

@@ -37,6 +37,7 @@ class UserUplink {
   void start(const Sector& sector, const Leg& leg);
   [[nodiscard]] bool running() const;
 
+  void prefetch_slot() const;
   void receive(int steps_ago, Listener& listener);
 
   /// The set is in sync, so a sector that has a path stops its sweep. Or it is not, and all start theirs again.
@@ -66,6 +67,7 @@ class UserUplink {
 
   const LinkSchedule& schedule_;
   int decoding_step_;  ///< In the frame after the one to decode.
+  int feedback_step_ = 0;
   std::vector<Branch> branches_;
   SlotMemory<Slot, 4> slots_;
   SoftFrameSum frame_;

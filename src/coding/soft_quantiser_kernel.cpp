@@ -1,5 +1,6 @@
 // Magnitudes are handled as bit patterns. These sort as the values do and are nearly their logarithms, and
 // the compiler vectorises integer comparisons where it must leave those of floats alone.
+// Highway only has it compiled for each instruction set. No product meets a sum, so all round alike.
 #include "coding/soft_quantiser.hpp"
 
 #include <algorithm>
@@ -7,7 +8,13 @@
 #include <cmath>
 #include <limits>
 
-namespace utra {
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "coding/soft_quantiser_kernel.cpp"
+#include <hwy/foreach_target.h>
+#include <hwy/highway.h>
+
+HWY_BEFORE_NAMESPACE();
+namespace utra::HWY_NAMESPACE {
 namespace {
 
 constexpr std::int32_t magnitude_of(float value) {
@@ -49,11 +56,26 @@ int quantise_soft_bits(std::span<std::int16_t> out, std::span<const SoftBit> sof
   for (std::size_t n = 0; n < soft.size(); ++n) {
     const std::int32_t magnitude = magnitude_of(soft[n]);
     const std::int32_t says = static_cast<int>(magnitude >= least_normal) & static_cast<int>(magnitude <= infinite);
-    const float level = std::bit_cast<float>(std::min(magnitude & -says, clip)) * to_unit * limit;
-    out[n] = static_cast<std::int16_t>(std::copysign(level + 0.5F, soft[n]));
+    const auto halves =
+        static_cast<std::int32_t>(std::bit_cast<float>(std::min(magnitude & -says, clip)) * to_unit * (2 * limit));
+    const std::int32_t negative = std::bit_cast<std::int32_t>(soft[n]) >> 31;
+    out[n] = static_cast<std::int16_t>((((halves + 1) >> 1) ^ negative) - negative);
     known += says;
   }
   return known;
 }
 
+}  // namespace utra::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace utra {
+
+HWY_EXPORT(quantise_soft_bits);
+
+int quantise_soft_bits(std::span<std::int16_t> out, std::span<const SoftBit> soft, int limit) {
+  return HWY_DYNAMIC_DISPATCH(quantise_soft_bits)(out, soft, limit);
+}
+
 }  // namespace utra
+#endif
