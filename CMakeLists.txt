@@ -11,7 +11,7 @@ set(UTRAPHY_SANITIZE "" CACHE STRING "Sanitizers to build with, as for -fsanitiz
 include(cmake/Toolchain.cmake)
 include(cmake/Dependencies.cmake)
 include(cmake/Modules.cmake)
-include(cmake/Profiles.cmake)
+include(cmake/Embed.cmake)
 
 add_subdirectory(src)
 if(UTRAPHY_TESTS)

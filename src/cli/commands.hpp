@@ -28,6 +28,9 @@ struct RunArguments : ScenarioArguments {
   std::optional<std::string> downlink_to;
   std::optional<std::string> uplink_from;
   std::optional<std::string> uplink_to;
+  std::optional<std::string> serve;
+  std::optional<std::string> token;
+  std::optional<std::string> report;
   bool force = false;
 };
 
@@ -58,12 +61,50 @@ struct RadioToolArguments : SettingArguments {
   RadioArguments radio;
 };
 
-struct ScanArguments : RadioToolArguments {
+struct CaptureArguments {
   std::optional<std::string> file;
   std::optional<double> rate_hz;
   std::optional<std::string> format;
-  double offset_hz = 0;
+  std::optional<double> offset_hz;
+};
+
+struct ScanArguments : RadioToolArguments {
+  CaptureArguments capture;
   double seconds = 0.2;
+  std::optional<std::string> pcap;
+  bool force = false;
+};
+
+struct AnalyzeArguments {
+  CaptureArguments capture;
+  std::optional<std::string> direction;
+  std::optional<int> scrambling_code;
+  double start_s = 0;
+  double seconds = 0.08;
+  std::optional<std::string> report;
+  bool slots = false;
+  bool force = false;
+  bool json = false;
+};
+
+struct GenerateArguments : SettingArguments {
+  std::string output;
+  std::optional<int> test_model;
+  std::optional<int> dpchs;
+  int scrambling_code = 0;
+  std::optional<std::string> reference_channel;
+  std::string signal = "downlink";
+  double start_s = 0.64;
+  double rate_hz = 7.68e6;
+  std::optional<int> frames;
+  std::optional<std::string> format;
+  double level_dbfs = -14;
+  bool force = false;
+};
+
+struct ExamplesArguments {
+  std::optional<std::string> name;
+  bool json = false;
 };
 
 struct RadioTestArguments : RadioToolArguments {
@@ -106,6 +147,9 @@ ExitStatus nodeb(const StationArguments& arguments);
 ExitStatus ue(const StationArguments& arguments);
 ExitStatus channel(const ChannelArguments& arguments);
 ExitStatus scan(const ScanArguments& arguments);
+ExitStatus analyze(const AnalyzeArguments& arguments);
+ExitStatus generate(const GenerateArguments& arguments);
+ExitStatus examples(const ExamplesArguments& arguments);
 ExitStatus sweep(const SweepArguments& arguments);
 ExitStatus radio_test(const RadioTestArguments& arguments);
 ExitStatus radio_calibrate(const CalibrateArguments& arguments);

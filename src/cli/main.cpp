@@ -1,11 +1,15 @@
 // The command line's grammar, in one file because CLI11's header is heavy.
+#include <fmt/format.h>
+
 #include <CLI/CLI.hpp>
 
 #include "cli/commands.hpp"
 #include "cli/console.hpp"
+#include "core/text.hpp"
 #include "dsp/instruction_set.hpp"
 #include "utra/core/errors.hpp"
 #include "utra/core/version.hpp"
+#include "utra/lab/loopback.hpp"
 
 namespace utra::cli {
 namespace {
@@ -41,7 +45,15 @@ void add_run_options(CLI::App& command, RunArguments& arguments, const std::stri
   add_scenario_options(command, arguments, default_length);
   command.add_option("--trace", arguments.trace, "Write a CSV row per slot and link")->type_name("FILE.csv");
   command.add_option("--record", arguments.record, "Write the antennas' signals as SigMF")->type_name("DIR");
+  command.add_option("--report", arguments.report, "Write the dashboard's pictures of the run")->type_name("FILE.html");
   command.add_flag("--force", arguments.force, "Overwrite existing files");
+  command.add_option("--serve", arguments.serve, "Serve the live dashboard on a port, or IP:PORT")
+      ->type_name("[ADDRESS]")
+      ->expected(0, 1)
+      ->default_str(ServeOptions().address);
+  command.add_option("--token", arguments.token, "What its clients must give; needed beyond loopback")
+      ->type_name("TOKEN")
+      ->envname("UTRAPHY_TOKEN");
 }
 
 void add_payload_source(CLI::App& command, const std::string& direction, std::optional<std::string>& from) {
@@ -130,7 +142,7 @@ void add_sweep(CLI::App& app, Action& action) {
   command.add_option("--max-seconds", arguments.max_seconds, "The most air time for a point (default: 60)")
       ->type_name("SECONDS");
   command.add_option("--direction", arguments.direction, "Which needs the errors and is plotted (default: both)")
-      ->check(CLI::IsMember({"uplink", "downlink", "both"}));
+      ->transform(CLI::IsMember({"uplink", "downlink", "both"}, CLI::ignore_case));
   command.add_option("--link", arguments.link, "Which UE's link is measured (default: 0)")->type_name("N");
   command.add_option("--threads", arguments.threads, "Runs at a time (default: one for each core)")->type_name("N");
   command.add_option("--output", arguments.output, "For the saved runs, CSV and plot (default: sweep)")
@@ -171,19 +183,98 @@ void add_conformance(CLI::App& app, Action& action) {
   command.add_flag("--force", arguments.force, "Overwrite an existing report");
 }
 
+/// Takes "7.68M" as well as "7.68e6".
+CLI::Validator hertz() {
+  return {[](std::string& text) {
+            const std::optional<double> hz = parse_hertz(text);
+            if (!hz) {
+              return "\"" + text + "\" is not a number of hertz, such as 7.68e6 or 7.68M";
+            }
+            text = fmt::format("{}", *hz);
+            return std::string();
+          },
+          ""};
+}
+
+CLI::Option* add_capture_options(CLI::App& command, CaptureArguments& capture) {
+  CLI::Option* file =
+      command.add_option("file", capture.file, "SigMF, WAV or raw IQ; - is standard input")->type_name("FILE");
+  command.add_option("--rate", capture.rate_hz, "Samples a second of raw IQ, 3.84M or more")
+      ->type_name("HZ")
+      ->transform(hertz())
+      ->needs(file);
+  command.add_option("--format", capture.format, "Datatype of raw IQ, such as cf32_le, ci16_be, ci8 or cu8")
+      ->type_name("TYPE")
+      ->needs(file);
+  command.add_option("--offset", capture.offset_hz, "Look only at the carrier this far from the capture's centre")
+      ->type_name("HZ")
+      ->transform(hertz())
+      ->needs(file);
+  return file;
+}
+
+void add_analyze(CLI::App& app, Action& action) {
+  CLI::App& command = *app.add_subcommand("analyze", "Measure a recording in the code domain");
+  AnalyzeArguments& arguments = bind_command(command, analyze, action);
+  add_capture_options(command, arguments.capture)->required();
+  command.add_option("--direction", arguments.direction, "What it holds (default: whichever is found)")
+      ->transform(CLI::IsMember({"uplink", "downlink"}, CLI::ignore_case));
+  command.add_option("--scrambling-code", arguments.scrambling_code, "The cell, or an uplink's code if it is above 15")
+      ->type_name("N");
+  command.add_option("--start", arguments.start_s, "Where to begin (default: at the first signal)")
+      ->type_name("SECONDS");
+  command.add_option("--seconds", arguments.seconds, "How much to take, up to 1 (default: 0.08)")->type_name("SECONDS");
+  command.add_flag("--slots", arguments.slots, "List each slot's power, EVM, TPC, TFCI and FBI");
+  command.add_option("--report", arguments.report, "Write a page with pictures")->type_name("FILE.html");
+  command.add_flag("--force", arguments.force, "Overwrite an existing report");
+}
+
+void add_generate(CLI::App& app, Action& action) {
+  CLI::App& command = *app.add_subcommand("generate", "Write a seamless loop for a signal generator");
+  GenerateArguments& arguments = bind_command(command, generate, action);
+  command.add_option("-o,--output", arguments.output, "SigMF without an extension, or else raw IQ")
+      ->type_name("FILE")
+      ->required();
+  add_setting_options(command, arguments);
+  CLI::Option* model = command.add_option("--test-model", arguments.test_model, "1 to 4, of TS 25.141")->type_name("N");
+  command.add_option("--dpch", arguments.dpchs, "Its DPCHs: 16, 32 or 64 (default: the most)")
+      ->type_name("N")
+      ->needs(model);
+  command.add_option("--scrambling-code", arguments.scrambling_code, "Its primary code (default: 0)")
+      ->type_name("N")
+      ->needs(model);
+  command.add_option("--reference-channel", arguments.reference_channel, "12.2, 64, 144 or 384, at constant power")
+      ->type_name("KBPS");
+  command.add_option("--signal", arguments.signal, "Of the scenario or reference channel (default: downlink)")
+      ->transform(CLI::IsMember({"downlink", "downlink-1", "downlink-2", "uplink"}, CLI::ignore_case));
+  command.add_option("--start", arguments.start_s, "Where in the scenario to begin (default: 0.64)")
+      ->type_name("SECONDS");
+  for (const char* other : {"scenario", "--set", "--reference-channel", "--signal", "--start"}) {
+    model->excludes(other);
+  }
+  command.add_option("--frames", arguments.frames, "The loop's length (default: 1 of a test model, else 8)")
+      ->type_name("N");
+  command.add_option("--rate", arguments.rate_hz, "Samples a second, 4.7M or more (default: 7.68M)")
+      ->type_name("HZ")
+      ->transform(hertz());
+  command.add_option("--format", arguments.format, "Datatype (default: by the extension, or cf32_le)")
+      ->type_name("TYPE");
+  command.add_option("--level", arguments.level_dbfs, "The mean power (default: -14)")->type_name("DBFS");
+  command.add_flag("--force", arguments.force, "Overwrite existing files");
+}
+
+void add_examples(CLI::App& app, Action& action) {
+  CLI::App& command = *app.add_subcommand("examples", "List the built-in scenarios, or print one");
+  command.add_option("name", bind_command(command, examples, action).name, "Any command takes it in place of a file")
+      ->type_name("NAME");
+}
+
 void add_scan(CLI::App& app, Action& action) {
   CLI::App& command = *app.add_subcommand("scan", "Find the cells in a recording or on a radio, and read their BCH");
   ScanArguments& arguments = bind_command(command, scan, action);
-  CLI::Option* file = command.add_option("file", arguments.file, "SigMF or raw IQ")->type_name("FILE");
-  command.add_option("--rate", arguments.rate_hz, "Samples a second of raw IQ, 3.84e6 or more")
-      ->type_name("HZ")
-      ->needs(file);
-  command.add_option("--format", arguments.format, "Datatype of raw IQ, such as cf32_le, ci16_be, ci8 or cu8")
-      ->type_name("TYPE")
-      ->needs(file);
-  command.add_option("--offset", arguments.offset_hz, "The carrier's offset from the centre of the capture")
-      ->type_name("HZ")
-      ->needs(file);
+  CLI::Option* file = add_capture_options(command, arguments.capture);
+  command.add_option("--pcap", arguments.pcap, "Write the BCH blocks for Wireshark")->type_name("FILE.pcap");
+  command.add_flag("--force", arguments.force, "Overwrite an existing file");
   CLI::Option* radio = add_radio_options(command, arguments.radio, false)->excludes(file);
   add_setting_options(command, arguments, "--scenario");
   command.add_option("--seconds", arguments.seconds, "How long to listen to one frequency (default: 0.2)")
@@ -198,8 +289,8 @@ int run(int argc, char** argv) {
   app.footer(
       "Exit status: 0 success; 1 no cell, no link, a damaged file or a failed requirement; 2 bad usage or input; "
       "3 radio or I/O failure.");
-  app.require_subcommand(0, 1)->fallthrough();
-  app.option_defaults()->take_last();
+  app.require_subcommand(0, 1)->fallthrough()->ignore_case();
+  app.option_defaults()->take_last()->ignore_case();
   std::optional<std::string> instruction_set;
   app.add_option("--simd", instruction_set,
                  "Instruction set of the kernels, such as avx2 or plain (default: the widest)")
@@ -210,9 +301,12 @@ int run(int argc, char** argv) {
   add_station(*app.add_subcommand("ue", "Run a UE on a radio"), ue, action);
   add_channel(app, action);
   add_scan(app, action);
+  add_analyze(app, action);
+  add_generate(app, action);
   add_sweep(app, action);
   add_conformance(app, action);
   add_radio_tools(app, action);
+  add_examples(app, action);
   try {
     app.parse(argc, argv);
   } catch (const CLI::ParseError& error) {
@@ -223,7 +317,7 @@ int run(int argc, char** argv) {
     return bad_input;
   }
   if (instruction_set) {
-    use_instruction_set(*instruction_set);
+    use_instruction_set(lower_case(*instruction_set));
   }
   return action();
 }

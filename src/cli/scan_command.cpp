@@ -1,14 +1,20 @@
 #include "cli/console.hpp"
 #include "cli/scenario_run.hpp"
-#include "core/require.hpp"
+#include "radio/file.hpp"
+#include "radio/output_files.hpp"
 
 namespace utra::cli {
 
 ExitStatus scan(const ScanArguments& arguments) {
-  require(arguments.file || !arguments.radio.address.empty(), "scan needs a FILE or --radio");
+  const CaptureArguments& capture = arguments.capture;
+  require(capture.file || !arguments.radio.address.empty(), "scan needs a FILE or --radio");
+  if (arguments.pcap) {
+    check_may_write(*arguments.pcap, arguments.force);
+  }
   ScanResult result;
-  if (arguments.file) {
-    result = scan_file({*arguments.file, arguments.rate_hz, arguments.format}, arguments.offset_hz);
+  if (capture.file) {
+    const IqInput input{*capture.file, capture.rate_hz, capture.format};
+    result = capture.offset_hz ? scan_file(input, *capture.offset_hz) : scan_all_carriers(input);
   } else {
     const RadioSettings settings = radio_settings_of(arguments);
     catch_stop_signals();
@@ -16,6 +22,9 @@ ExitStatus scan(const ScanArguments& arguments) {
   }
   log_warnings(result.warnings);
   print_result(arguments.json ? to_json(result) : to_text(result));
+  if (arguments.pcap) {
+    write_file(*arguments.pcap, to_pcap(result));
+  }
   return result.cells.empty() ? nothing_found : success;
 }
 

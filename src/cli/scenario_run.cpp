@@ -55,11 +55,16 @@ ExitStatus run_scenario(const RunArguments& arguments,
   const Scenario scenario = scenario_of(arguments);
   StatusLine status;
   catch_stop_signals();
-  const RunSummary summary = run(scenario, {arguments.trace, arguments.record, arguments.force,
-                                            [&](double air_time_s, const std::vector<LinkSummary>& links) {
-                                              status.update(air_time_s, links);
-                                              return keep_going();
-                                            }});
+  RunOptions options{arguments.trace, arguments.record, arguments.force,
+                     [&](double air_time_s, const std::vector<LinkSummary>& links) {
+                       status.update(air_time_s, links);
+                       return keep_going();
+                     }};
+  options.report_file = arguments.report;
+  if (arguments.serve) {
+    options.serve = {*arguments.serve, arguments.token, [](const std::string& url) { log_info("serving on " + url); }};
+  }
+  const RunSummary summary = run(scenario, options);
   status.clear();
   log_warnings(summary.warnings);
   print_result(arguments.json ? to_json(summary) : to_text(summary));

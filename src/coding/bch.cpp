@@ -45,6 +45,14 @@ void set_bch_sfn(BchBlock& block, int sfn) {
   }
 }
 
+std::array<std::uint8_t, (bch_block_bits + 7) / 8> bch_bytes(const BchBlock& block) {
+  std::array<std::uint8_t, (bch_block_bits + 7) / 8> bytes{};
+  for (int n = 0; n < bch_block_bits; ++n) {
+    bytes[n / 8] |= (block[n] & 1) << (7 - n % 8);
+  }
+  return bytes;
+}
+
 void BchEncoder::encode(std::span<Bit> out, const BchBlock& block) {
   if (out.size() < bch_tti_bits) {
     return;

@@ -1,8 +1,7 @@
-// Every JSON document of the program, in one file because the library's header is heavy.
+// The JSON documents of runs, scans and radio checks.
 #include <fmt/format.h>
 
-#include <nlohmann/json.hpp>
-
+#include "lab/json.hpp"
 #include "lab/radio/fault_names.hpp"
 #include "utra/core/version.hpp"
 #include "utra/lab/radio_checks.hpp"
@@ -11,18 +10,6 @@
 
 namespace utra {
 namespace {
-
-using Json = nlohmann::ordered_json;
-
-template <typename Value>
-Json or_null(const std::optional<Value>& value) {
-  return value ? Json(*value) : Json();
-}
-
-std::string dump(const Json& document) {
-  // A warning can quote a file name that is not UTF-8.
-  return document.dump(2, ' ', false, Json::error_handler_t::replace) + "\n";
-}
 
 Json json_of(const BlockCounts& counts) {
   return {{"blocks", counts.blocks},
@@ -35,17 +22,6 @@ Json json_of(const Percentiles& times) {
   return {{"p50", times.p50_us}, {"p99", times.p99_us}, {"p99.9", times.p999_us}, {"worst", times.worst_us}};
 }
 
-Json json_of(const LinkEvent& event) {
-  Json json{{"time_s", event.time_s},
-            {"link", event.link == no_link ? Json() : Json(event.link)},
-            {"station", event.direction == Direction::downlink ? "ue" : "nodeb"},
-            {"event", event.name}};
-  for (const auto& [key, value] : event.details) {
-    json[key] = std::abs(value) < 1e15 && value == std::round(value) ? Json(std::llround(value)) : Json(value);
-  }
-  return json;
-}
-
 void add_other_channels(Json& json, const std::map<std::string, BlockCounts>& channels) {
   for (const auto& [name, counts] : channels) {
     json["other_channels"][name] = json_of(counts);
@@ -54,14 +30,7 @@ void add_other_channels(Json& json, const std::map<std::string, BlockCounts>& ch
 }
 
 Json json_of(const ScannedBlock& block) {
-  std::string hex;
-  for (std::size_t first = 0; first < block.bits.size(); first += 8) {
-    unsigned byte = 0;
-    for (std::size_t n = first; n < first + 8; ++n) {
-      byte = byte << 1U | (n < block.bits.size() ? block.bits[n] : 0U);
-    }
-    hex += fmt::format("{:02x}", byte);
-  }
+  const std::string hex = fmt::format("{:02x}", fmt::join(bch_bytes(block.bits), ""));
   return {{"time_s", block.time_s}, {"crc_ok", block.crc_ok}, {"sfn", or_null(block.sfn)}, {"hex", hex}};
 }
 
@@ -137,10 +106,24 @@ Json json_of(const ScannedCell& cell) {
           {"frequency_offset_hz", cell.frequency_offset_hz},
           {"ec_no_db", cell.ec_no_db},
           {"has_sch", cell.has_sch},
+          {"carrier_offset_hz", cell.carrier_offset_hz},
+          {"mirrored", cell.mirrored},
+          {"plmn", or_null(cell.plmn)},
           {"bch", list_of(cell.bch)}};
 }
 
 }  // namespace
+
+Json json_of(const LinkEvent& event) {
+  Json json{{"time_s", event.time_s},
+            {"link", event.link == no_link ? Json() : Json(event.link)},
+            {"station", event.direction == Direction::downlink ? "ue" : "nodeb"},
+            {"event", event.name}};
+  for (const auto& [key, value] : event.details) {
+    json[key] = std::abs(value) < 1e15 && value == std::round(value) ? Json(std::llround(value)) : Json(value);
+  }
+  return json;
+}
 
 std::string to_json(const RunSummary& summary) {
   Json json{{"version", version()},
@@ -194,6 +177,7 @@ std::string to_json(const ScanResult& result) {
   return dump({{"version", version()},
                {"seconds", result.seconds},
                {"cells", list_of(result.cells)},
+               {"failure", result.failure.empty() ? Json() : Json(result.failure)},
                {"warnings", result.warnings}});
 }
 

@@ -7,6 +7,7 @@
 #include "lab/cost_summary.hpp"
 #include "lab/paced_loopback.hpp"
 #include "lab/run_outputs.hpp"
+#include "lab/scenario/table_reader.hpp"
 #include "lab/scenario_air.hpp"
 #include "lab/station_configs.hpp"
 #include "lab/tapped_loopback.hpp"
@@ -57,6 +58,11 @@ struct Network {
     }
   }
 
+  NodeB& nodeb_of(int cell) {
+    const auto has_cell = [&](const std::vector<int>& own) { return std::ranges::count(own, cell) > 0; };
+    return nodebs[std::ranges::find_if(cells, has_cell) - cells.begin()];
+  }
+
   std::vector<std::vector<int>> cells;
   bool coupled;
   std::deque<Controller> controllers;
@@ -66,8 +72,8 @@ struct Network {
 RunSummary run_with(const Scenario& scenario, const RunOptions& options, const Driver& driver) {
   check_references(scenario);
   const Leads leads = choose_leads(scenario.radio, driver);
-  RunOutputs outputs(scenario, options, {.seconds = scenario.seconds, .needs_end = true});
-  const double seconds = outputs.seconds().value_or(default_seconds);
+  RunOutputs outputs(scenario, options, {.seconds = scenario.seconds, .needs_end = !options.serve});
+  const double seconds = outputs.seconds().value_or(options.serve ? max_seconds : default_seconds);
   outputs.watch_reports(driver.taps.report);
   JobRunner inline_jobs;
   Network network(scenario, leads, outputs);
@@ -95,10 +101,15 @@ RunSummary run_with(const Scenario& scenario, const RunOptions& options, const D
                      .max_lead_samples = max_lead_samples(std::max(leads.nodeb_slots, leads.ue_slots))});
   }
   Air air = make_air(scenario, network.cells, ports);
-  air.set_probe(0, outputs.record_downlink({}), scenario.cells.front().config.transmit_antennas);
+  air.set_probe(0, driver.taps.downlink_sent ? driver.taps.downlink_sent : outputs.record_downlink({}),
+                scenario.cells.front().config.transmit_antennas);
   air.set_probe(static_cast<int>(nodebs),
                 driver.taps.uplink_sent ? driver.taps.uplink_sent : outputs.record_uplink({}));
-  outputs.open_files();
+  const auto change_loops = [&](int link, const LoopChange& change) {
+    network.nodeb_of(scenario.ues[link].link.cell).change_loops(link, change);
+    ues[link].change_loops(change);
+  };
+  outputs.open({running, nodebs, 0, leads, change_loops, &air, {}, driver.pacer == nullptr});
 
   const auto watch_reception = [&](std::size_t port, std::span<const ConstIqSpan> antennas) {
     const LoopbackTaps::Samples& tap = port == 0 ? driver.taps.uplink_received : driver.taps.downlink_received;

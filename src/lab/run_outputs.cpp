@@ -18,6 +18,9 @@ RunOutputs::RunOutputs(const Scenario& scenario, const RunOptions& options, cons
   if (scope.needs_end && !scope.seconds) {
     scope_.seconds = payloads_.run_length_s();
   }
+  if (options.serve || options.report_file) {
+    dashboard_.emplace(scenario, options);
+  }
 }
 
 RunOutputs::Probe RunOutputs::record_downlink(const RecordedStream& stream) {
@@ -53,9 +56,11 @@ RunOutputs::Probe RunOutputs::record(const std::vector<std::string>& names, Dire
   return [&recorder](std::span<const ConstIqSpan> antennas) { recorder.push(antennas); };
 }
 
-void RunOutputs::open_files() {
-  if (options_.trace_file) {
-    check_may_write(*options_.trace_file, options_.overwrite);
+void RunOutputs::open(const WatchedRun& run) {
+  for (const std::optional<std::filesystem::path>& file : {options_.trace_file, options_.report_file}) {
+    if (file) {
+      check_may_write(*file, options_.overwrite);
+    }
   }
   payloads_.check_outputs();
   for (const Recorder& recorder : recorders_) {
@@ -63,6 +68,12 @@ void RunOutputs::open_files() {
       check_may_write(base.string() + ".sigmf-data", options_.overwrite);
       check_may_write(base.string() + ".sigmf-meta", options_.overwrite);
     }
+  }
+  if (dashboard_) {
+    dashboard_->watch(run);
+  }
+  if (options_.report_file) {
+    report_.emplace(*options_.report_file);
   }
   if (options_.record_directory) {
     std::error_code error;
@@ -102,6 +113,9 @@ void RunOutputs::drain() {
       if (watcher_) {
         watcher_(report);
       }
+      if (dashboard_) {
+        dashboard_->add(report);
+      }
       if (trace_) {
         trace_->add(report);
       }
@@ -113,6 +127,9 @@ bool RunOutputs::poll(double air_time_s) {
   drain();
   if (trace_) {
     trace_->flush(air_time_s);
+  }
+  if (dashboard_) {
+    dashboard_->poll(air_time_s, statistics_.summaries());
   }
   const bool payloads_go_on = payloads_.poll(air_time_s);
   return (!options_.progress || options_.progress(air_time_s, statistics_.summaries())) && payloads_go_on;
@@ -150,6 +167,10 @@ void RunOutputs::finish(RunSummary& summary) {
   }
   if (statistics_.events_dropped() > 0) {
     summary.warnings.push_back(fmt::format("the last {} events are not listed", statistics_.events_dropped()));
+  }
+  if (report_ && dashboard_) {
+    report_->write(dashboard_->report_page(summary));
+    report_->close();
   }
 }
 

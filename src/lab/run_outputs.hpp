@@ -2,17 +2,19 @@
 
 #include <deque>
 
+#include "lab/dashboard/dashboard.hpp"
 #include "lab/link_statistics.hpp"
 #include "lab/payload/payloads.hpp"
 #include "lab/recorder.hpp"
 #include "lab/trace_writer.hpp"
+#include "radio/file.hpp"
 #include "runtime/report_queue.hpp"
 #include "utra/lab/loopback.hpp"
 
 namespace utra {
 
-/// All that a run writes and tells: trace, recordings, payloads, progress and the links' part of the summary.
-/// Only the queues and probes are for other threads.
+/// All that a run writes and tells: trace, recordings, payloads, dashboard, progress and the links' part of the
+/// summary. Only the queues and probes are for other threads.
 class RunOutputs {
  public:
   struct Scope {
@@ -29,7 +31,9 @@ class RunOutputs {
   [[nodiscard]] const Payloads& payloads() const { return payloads_; }
 
   /// An observer for one station.
-  StationObserver& add_queue(std::size_t links) { return queues_.emplace_back(links); }
+  StationObserver& add_queue(std::size_t links) {
+    return queues_.emplace_back(links, dashboard_ ? &dashboard_->pictures() : nullptr);
+  }
 
   /// `watcher` gets each report as it is taken from its queue.
   void watch_reports(std::function<void(const Report&)> watcher) { watcher_ = std::move(watcher); }
@@ -38,8 +42,8 @@ class RunOutputs {
   Probe record_uplink(const RecordedStream& stream);
   Probe record_received(Direction direction, int antennas, const RecordedStream& stream);
 
-  /// Opens the trace, the recordings and the payloads' outputs, after checking that none would be overwritten unasked.
-  void open_files();
+  /// Starts the server and opens the files, after checking that none would be overwritten unasked.
+  void open(const WatchedRun& run);
 
   /// False if the run is to end.
   bool poll(double air_time_s);
@@ -61,6 +65,8 @@ class RunOutputs {
   Payloads payloads_;
   std::optional<TraceWriter> trace_;
   std::deque<Recorder> recorders_;
+  std::optional<Dashboard> dashboard_;
+  std::optional<OutputFile> report_;
 };
 
 }  // namespace utra

@@ -15,6 +15,7 @@ struct LoopbackTaps {
   Samples uplink_sent;        ///< Each step that leaves the first UE, in place of its recording.
   Samples uplink_received;    ///< Each step that the first Node B receives.
   Samples downlink_received;  ///< Each step that the first UE receives.
+  Samples downlink_sent;      ///< Each step that leaves the first cell, in place of its recording.
 };
 
 RunSummary run_tapped_loopback(const Scenario& scenario, const RunOptions& options, const LoopbackTaps& taps);

@@ -26,7 +26,7 @@ int Air::add_port(const PortConfig& config) {
   return index;
 }
 
-void Air::connect(int first, int second, const ChannelConfig& channel, std::optional<Sector> sector) {
+void Air::connect(int first, int second, const ChannelConfig& channel, std::optional<Sector> sector, int way) {
   const PortConfig& near = ports_[first].config;
   const PortConfig& far = ports_[second].config;
   const Sector own = sector.value_or(Sector{0, near.transmit_antennas, 0, near.receive_antennas});
@@ -38,7 +38,8 @@ void Air::connect(int first, int second, const ChannelConfig& channel, std::opti
   const MultipathChannel::Ends inward{far.transmit_antennas, own.receive_antennas, far.transmit_hz, 0,
                                       own.first_receive_antenna};
   for (const auto& [from, to, ends] : {std::tuple(first, second, outward), std::tuple(second, first, inward)}) {
-    ports_[to].sources.push_back({from, {channel, ends, geometry, random.fork(fading_label).fork(from).fork(to)}});
+    ports_[to].sources.push_back(
+        {from, {channel, ends, geometry, random.fork(fading_label).fork(from).fork(to)}, second, way});
   }
 }
 
@@ -67,10 +68,35 @@ void Air::feed_probe(Port& port) {
   }
 }
 
+void Air::schedule(const Change& change) {
+  changes_->ring[changes_->written % changes_->ring.size()] = change;
+  ++changes_->written;
+}
+
+void Air::apply_changes(double time_s) {
+  for (; changes_->read != changes_->written; ++changes_->read) {
+    const Change& change = changes_->ring[changes_->read % changes_->ring.size()];
+    if (change.time_s > time_s) {
+      return;
+    }
+    for (Port& port : ports_) {
+      for (Source& source : port.sources) {
+        if (change.path_loss_db && source.second_port == change.port && source.way == change.way) {
+          source.channel.set_path_loss_db(*change.path_loss_db);
+        }
+        if (change.speed_kmh && source.second_port == change.port) {
+          source.channel.set_speed_kmh(*change.speed_kmh);
+        }
+      }
+    }
+  }
+}
+
 void Air::receive(int port, std::span<const IqSpan> antennas) {
   Port& receiver = ports_[port];
   const double middle =
       receiver.config.clock.air_time(static_cast<double>(receiver.receive_time) + samples_per_step / 2.0);
+  apply_changes(middle / sample_rate_hz);
   receiver.receive_time += samples_per_step;
   for (const IqSpan& antenna : antennas) {
     fill_zero(antenna);

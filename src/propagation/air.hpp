@@ -1,6 +1,8 @@
 #pragma once
 
+#include <atomic>
 #include <functional>
+#include <memory>
 
 #include "dsp/noise_source.hpp"
 #include "propagation/multipath_channel.hpp"
@@ -38,9 +40,22 @@ class Air {
   };
 
   /// Lets two ports hear each other, the first with all its antennas or only those of a sector.
-  void connect(int first, int second, const ChannelConfig& channel, std::optional<Sector> sector = {});
+  /// `way` names the connection among those of the second port.
+  void connect(int first, int second, const ChannelConfig& channel, std::optional<Sector> sector = {}, int way = 0);
   /// It gets the first `antennas`, or all that the port has if they are fewer.
   void set_probe(int port, Probe probe, int antennas = max_antennas);
+
+  struct Change {
+    double time_s = 0;
+    int port = 0;  ///< The second of its connections.
+    int way = 0;   ///< The one whose loss changes. The speed is that of all.
+    std::optional<double> path_loss_db;
+    std::optional<double> speed_kmh;
+  };
+
+  /// One other thread may call these while the air runs, in order of time.
+  [[nodiscard]] bool takes_changes() const { return changes_->written - changes_->read < changes_->ring.size(); }
+  void schedule(const Change& change);
 
   /// No antennas means silence.
   void transmit(int port, std::span<const ConstIqSpan> antennas);
@@ -55,6 +70,8 @@ class Air {
   struct Source {
     int port;
     MultipathChannel channel;
+    int second_port;
+    int way;
   };
 
   struct Port {
@@ -70,10 +87,18 @@ class Air {
     SampleTime probe_time = 0;
   };
 
+  struct Changes {
+    std::array<Change, 64> ring;
+    std::atomic<std::size_t> written = 0;
+    std::atomic<std::size_t> read = 0;
+  };
+
   void feed_probe(Port& port);
+  void apply_changes(double time_s);
 
   Random random_;
   std::vector<Port> ports_;
+  std::unique_ptr<Changes> changes_ = std::make_unique<Changes>();
   std::array<IqBuffer, max_antennas> probed_{IqBuffer(samples_per_step), IqBuffer(samples_per_step)};
 };
 

@@ -13,19 +13,26 @@ constexpr double knot_spacing_rad = 0.05;
 }  // namespace
 
 RayleighFading::RayleighFading(double max_doppler_hz, double interval_s, Random random) {
-  const double rad_per_interval = 2 * pi * max_doppler_hz * interval_s;
-  intervals_per_knot_ = static_cast<int>(std::max(knot_spacing_rad / std::max(rad_per_interval, 1e-4), 1.0));
   for (std::size_t ray = 0; ray < rays; ++ray) {
     // One ray from each sector keeps the spectrum true; its place in the sector keeps two processes apart.
-    const double arrival_rad = pi * (static_cast<double>(ray) + random.uniform()) / rays;
-    const auto turn = std::polar(1.0, rad_per_interval * intervals_per_knot_ * std::cos(arrival_rad));
+    doppler_share_[ray] = std::cos(pi * (static_cast<double>(ray) + random.uniform()) / rays);
     const auto start = std::polar(1 / std::sqrt(double{rays}), 2 * pi * random.uniform());
     real_[ray] = start.real();
     imaginary_[ray] = start.imag();
+  }
+  set_doppler(max_doppler_hz, interval_s);
+  knot_after_ = next_knot();
+}
+
+void RayleighFading::set_doppler(double max_doppler_hz, double interval_s) {
+  const double rad_per_interval = 2 * pi * max_doppler_hz * interval_s;
+  intervals_per_knot_ = static_cast<int>(std::max(knot_spacing_rad / std::max(rad_per_interval, 1e-4), 1.0));
+  interval_ = 0;
+  for (std::size_t ray = 0; ray < rays; ++ray) {
+    const auto turn = std::polar(1.0, rad_per_interval * intervals_per_knot_ * doppler_share_[ray]);
     turn_real_[ray] = turn.real();
     turn_imaginary_[ray] = turn.imag();
   }
-  knot_after_ = next_knot();
 }
 
 std::complex<double> RayleighFading::next_knot() {

@@ -21,6 +21,9 @@ class RayleighFading {
 
   std::complex<float> next();
 
+  /// The rays keep their phases and directions.
+  void set_doppler(double max_doppler_hz, double interval_s);
+
  private:
   /// With fewer, deep fades would be measurably rarer than Rayleigh's law says.
   static constexpr std::size_t rays = 64;
@@ -29,7 +32,7 @@ class RayleighFading {
   std::complex<double> next_knot();
 
   // The rays are summed only at knots, as far apart as straight lines between them stay true.
-  int intervals_per_knot_;
+  int intervals_per_knot_ = 1;
   int interval_ = 0;
   std::complex<double> knot_before_;
   std::complex<double> knot_after_;
@@ -37,6 +40,7 @@ class RayleighFading {
   Parts imaginary_{};
   Parts turn_real_{};
   Parts turn_imaginary_{};
+  Parts doppler_share_{};
 };
 
 }  // namespace utra

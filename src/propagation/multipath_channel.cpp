@@ -10,7 +10,7 @@ constexpr double step_duration_s = samples_per_step / sample_rate_hz;
 }  // namespace
 
 MultipathChannel::MultipathChannel(const ChannelConfig& config, const Ends& ends, Random geometry, Random fading)
-    : config_(config), delays_(channel_model(config.model), geometry) {
+    : config_(config), carrier_hz_(ends.carrier_hz), delays_(channel_model(config.model), geometry) {
   const ChannelModel& model = channel_model(config.model);
   const double max_doppler_hz = doppler_hz(config.speed_kmh.value_or(model.speed_kmh), ends.carrier_hz);
   double total_power = 0;
@@ -30,6 +30,19 @@ MultipathChannel::MultipathChannel(const ChannelConfig& config, const Ends& ends
         }
         tap.gain = tap.next_gain(loss_amplitude_at(0));
       }
+    }
+  }
+}
+
+void MultipathChannel::set_path_loss_db(double loss_db) {
+  config_.path_loss_db = loss_db;
+  config_.path_loss_changes.clear();
+}
+
+void MultipathChannel::set_speed_kmh(double speed_kmh) {
+  for (Tap& tap : taps_) {
+    if (tap.fading) {
+      tap.fading->set_doppler(doppler_hz(speed_kmh, carrier_hz_), step_duration_s);
     }
   }
 }

@@ -25,6 +25,10 @@ class MultipathChannel {
   /// Adds the receiver's next step, whose middle is at `middle_air_time`.
   void add_step(std::span<const IqSpan> out, const Emission& source, double middle_air_time);
 
+  /// In place of all the changes that were still to come.
+  void set_path_loss_db(double loss_db);
+  void set_speed_kmh(double speed_kmh);
+
  private:
   /// One path between one pair of antennas.
   struct Tap {
@@ -41,6 +45,7 @@ class MultipathChannel {
   float loss_amplitude_at(double time_s);
 
   ChannelConfig config_;
+  double carrier_hz_;
   PathDelays delays_;
   std::vector<Tap> taps_;
   double loss_db_ = 0;

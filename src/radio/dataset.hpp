@@ -2,10 +2,12 @@
 
 #include <cstdint>
 #include <filesystem>
+#include <functional>
 #include <optional>
 #include <string>
 #include <vector>
 
+#include "radio/file.hpp"
 #include "radio/sample_format.hpp"
 #include "utra/radio/iq_reader.hpp"
 
@@ -29,10 +31,15 @@ struct Dataset {
   std::size_t trailing_bytes = 0;
   bool raw = false;
   std::vector<std::string> warnings;
+  /// Set unless the samples are the plain file at `path`.
+  std::function<std::unique_ptr<ByteSource>()> open;
 };
 
 /// The SigMF metadata that belongs to `path`. Nothing if it is raw.
 std::optional<std::filesystem::path> metadata_path(const std::filesystem::path& path);
+
+/// Whether it is a SigMF archive or a WAV file.
+bool is_container(const std::filesystem::path& path);
 
 /// Finds the files that `input` names and joins its options with their metadata. The result has a rate.
 Dataset find_dataset(const IqInput& input);

@@ -13,11 +13,22 @@ struct FileCloser {
   void operator()(std::FILE* file) const { std::fclose(file); }
 };
 
-/// Reads from front to back and never seeks, so a pipe serves as well. Throws InputError with the system's reason.
+/// Gives bytes from front to back. Throws InputError with the cause of a failure.
+class ByteSource {
+ public:
+  virtual ~ByteSource() = default;
+
+  /// Returns the count, which is short only at the end.
+  virtual std::size_t read(std::span<char> out) = 0;
+};
+
+/// It never seeks, so a pipe serves as well. "-" is standard input.
+std::unique_ptr<ByteSource> open_plain_file(const std::filesystem::path& path);
+
+/// A source without its last `trailing_bytes`.
 class InputFile {
  public:
-  /// The last `trailing_bytes` are never delivered.
-  explicit InputFile(const std::filesystem::path& path, std::size_t trailing_bytes = 0);
+  explicit InputFile(std::unique_ptr<ByteSource> source, std::size_t trailing_bytes = 0);
 
   /// Returns the count, which is short only at the end.
   std::size_t read(std::span<char> out);
@@ -26,10 +37,7 @@ class InputFile {
   void discard(std::uint64_t bytes);
 
  private:
-  std::size_t read_directly(std::span<char> out);
-
-  std::filesystem::path path_;
-  std::unique_ptr<std::FILE, FileCloser> file_;
+  std::unique_ptr<ByteSource> source_;
   std::vector<char> held_back_;  ///< A ring of the latest bytes, which may turn out to be the trailing ones.
   std::size_t oldest_ = 0;
 };
@@ -51,5 +59,8 @@ class OutputFile {
   std::filesystem::path path_;
   std::unique_ptr<std::FILE, FileCloser> file_;
 };
+
+/// Creates or replaces a file. Throws IoError.
+void write_file(const std::filesystem::path& path, std::span<const char> bytes);
 
 }  // namespace utra

@@ -5,7 +5,7 @@
 
 #include "core/require.hpp"
 #include "radio/dataset.hpp"
-#include "radio/file.hpp"
+#include "radio/wav_file.hpp"
 
 namespace utra {
 namespace {
@@ -29,7 +29,7 @@ std::size_t zero_unusable(IqSpan samples) {
 
 /// Any bytes decode as samples, so only their start can show that a raw file is something else.
 std::optional<std::string_view> foreign_content(std::string_view start) {
-  if (start.size() >= 12 && (start.starts_with("RIFF") || start.starts_with("RF64")) && start.substr(8, 4) == "WAVE") {
+  if (starts_as_wav(start)) {
     return "a WAV file";
   }
   for (const std::string_view magic : {"\x1F\x8B\x08", "PK\x03\x04", "\x28\xB5\x2F\xFD", "\xFD\x37zXZ"}) {
@@ -54,7 +54,7 @@ class IqReader::Stream {
  public:
   explicit Stream(const IqInput& input)
       : dataset_(find_dataset(input)),
-        file_(dataset_.path, dataset_.trailing_bytes),
+        file_(dataset_.open ? dataset_.open() : open_plain_file(dataset_.path), dataset_.trailing_bytes),
         bytes_(block_samples * dataset_.format.sample_bytes) {
     refill();
     require(pending_.size > 0, "{}: is empty or too short; it must hold at least one {} sample of {} bytes",

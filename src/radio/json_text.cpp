@@ -3,25 +3,13 @@
 #include <array>
 
 #include "core/require.hpp"
-#include "radio/file.hpp"
+#include "core/text.hpp"
 
 namespace utra {
 namespace {
 
 constexpr std::size_t max_size_mib = 32;
 constexpr int max_nesting = 64;
-
-/// JSON has other characters than ASCII only in strings, where an escape stands for one UTF-16 unit.
-std::string from_utf16(std::string_view bytes, bool big_endian) {
-  std::string text;
-  for (std::size_t n = 0; n + 1 < bytes.size(); n += 2) {
-    const unsigned first = static_cast<unsigned char>(bytes[n]);
-    const unsigned second = static_cast<unsigned char>(bytes[n + 1]);
-    const unsigned unit = big_endian ? first << 8U | second : second << 8U | first;
-    text += unit < 0x80 ? std::string(1, static_cast<char>(unit)) : fmt::format("\\u{:04x}", unit);
-  }
-  return text;
-}
 
 int nesting_of(std::string_view text) {
   int depth = 0;
@@ -44,9 +32,7 @@ int nesting_of(std::string_view text) {
 
 }  // namespace
 
-std::string read_json_text(const std::filesystem::path& path) {
-  const std::string name = path.string();
-  InputFile file(path);
+std::string read_json_text(InputFile& file, const std::string& name) {
   std::string text;
   std::array<char, 4096> block{};
   while (const std::size_t count = file.read(block)) {
@@ -54,9 +40,7 @@ std::string read_json_text(const std::filesystem::path& path) {
     require(text.size() <= max_size_mib << 20U, "{}: is too large; metadata may have {} MiB", name, max_size_mib);
   }
   require(!text.empty(), "{}: is empty; it should hold JSON", name);
-  if (text.starts_with("\xFF\xFE") || text.starts_with("\xFE\xFF")) {
-    text = from_utf16(std::string_view(text).substr(2), text.starts_with('\xFE'));
-  }
+  text = decode_text(std::move(text), name);
   require(nesting_of(text) <= max_nesting, "{}: is nested too deeply; metadata may have {} levels", name, max_nesting);
   return text;
 }

@@ -2,11 +2,12 @@
 
 #include <array>
 #include <bit>
-#include <cctype>
+#include <cmath>
 #include <cstdint>
 #include <string>
 
 #include "core/require.hpp"
+#include "core/text.hpp"
 
 namespace utra {
 namespace {
@@ -37,9 +38,32 @@ void decode(IqSpan out, const char* bytes) {
   }
 }
 
+template <typename Value, std::endian Order>
+void encode_value(char* bytes, float level) {
+  Value value{};
+  if constexpr (std::is_floating_point_v<Value>) {
+    value = level;
+  } else {
+    constexpr double half_range = std::uint32_t{1} << (8 * sizeof(Value) - 1);
+    const double centred = std::clamp(std::round(level * half_range), -half_range, half_range - 1);
+    value = static_cast<Value>(std::is_signed_v<Value> ? centred : centred + half_range);
+  }
+  const auto native = std::bit_cast<std::array<char, sizeof(Value)>>(value);
+  Order == std::endian::native ? std::copy(native.begin(), native.end(), bytes)
+                               : std::reverse_copy(native.begin(), native.end(), bytes);
+}
+
+template <typename Value, std::endian Order>
+void encode(char* bytes, ConstIqSpan in) {
+  for (std::size_t n = 0; n < in.size; ++n) {
+    encode_value<Value, Order>(bytes + 2 * n * sizeof(Value), in.i[n]);
+    encode_value<Value, Order>(bytes + (2 * n + 1) * sizeof(Value), in.q[n]);
+  }
+}
+
 template <typename Value, std::endian Order = std::endian::little>
 constexpr SampleFormat format_of(std::string_view name) {
-  return {name, 2 * sizeof(Value), decode<Value, Order>};
+  return {name, 2 * sizeof(Value), decode<Value, Order>, encode<Value, Order>};
 }
 
 constexpr std::endian big = std::endian::big;
@@ -53,7 +77,24 @@ constexpr std::array formats{
     format_of<std::int8_t>("ci8"),       format_of<std::uint8_t>("cu8"),
 };
 
-const SampleFormat* find_format(std::string_view name) {
+constexpr auto other_names = std::to_array<std::pair<std::string_view, std::string_view>>({{"cfile", "cf32_le"},
+                                                                                           {"complex", "cf32_le"},
+                                                                                           {"fc32", "cf32_le"},
+                                                                                           {"fc64", "cf64_le"},
+                                                                                           {"sc16", "ci16_le"},
+                                                                                           {"cs16", "ci16_le"},
+                                                                                           {"c16", "ci16_le"},
+                                                                                           {"cs32", "ci32_le"},
+                                                                                           {"sc8", "ci8"},
+                                                                                           {"cs8", "ci8"},
+                                                                                           {"c8", "ci8"}});
+
+}  // namespace
+
+const SampleFormat* find_sample_format(std::string_view name) {
+  for (const auto& [other, own] : other_names) {
+    name = name == other ? own : name;
+  }
   // Some recorders give single bytes an order too.
   if (name.ends_with("8_le") || name.ends_with("8_be")) {
     name.remove_suffix(3);
@@ -62,18 +103,15 @@ const SampleFormat* find_format(std::string_view name) {
   return found == formats.end() ? nullptr : found;
 }
 
-}  // namespace
-
 SampleFormat parse_sample_format(std::string_view name, std::string_view source) {
-  std::string lower(name);
-  std::transform(lower.begin(), lower.end(), lower.begin(), [](unsigned char c) { return std::tolower(c); });
-  if (const SampleFormat* format = find_format(lower)) {
+  const std::string lower = lower_case(name);
+  if (const SampleFormat* format = find_sample_format(lower)) {
     return *format;
   }
   const char* cause = "is not a known datatype";
-  if (lower.starts_with('r') && find_format("c" + lower.substr(1)) != nullptr) {
+  if (lower.starts_with('r') && find_sample_format("c" + lower.substr(1)) != nullptr) {
     cause = "holds real samples, not I and Q";
-  } else if (find_format(lower + "_le") != nullptr) {
+  } else if (find_sample_format(lower + "_le") != nullptr) {
     cause = "lacks its byte order";
   }
   throw InputError(fmt::format(

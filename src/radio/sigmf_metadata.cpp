@@ -90,9 +90,9 @@ class Fields {
   std::string place_;
 };
 
-Json parse(const std::filesystem::path& path) {
+Json parse(InputFile& file, const std::filesystem::path& path) {
   try {
-    return Json::parse(read_json_text(path));
+    return Json::parse(read_json_text(file, path.string()));
   } catch (const Json::exception& error) {
     // The library's message starts with its own error number and may end with raw bytes of the file.
     std::string_view reason = error.what();
@@ -191,8 +191,13 @@ void require_within(ValueRange range, double value, std::string_view source) {
 }
 
 Dataset read_sigmf_metadata(const std::filesystem::path& path) {
+  InputFile file(open_plain_file(path));
+  return read_sigmf_metadata(file, path);
+}
+
+Dataset read_sigmf_metadata(InputFile& file, const std::filesystem::path& path) {
   const std::string name = path.string();
-  const Json document = parse(path);
+  const Json document = parse(file, path);
   const Fields top(document, name + ": top-level");
   top.expect(top.find("global") != nullptr, "global", "an object that holds core:datatype");
   const Fields global(*top.find("global"), name + ": global");
@@ -214,21 +219,22 @@ Dataset read_sigmf_metadata(const std::filesystem::path& path) {
   return dataset;
 }
 
-std::string sigmf_head(const RecordingInfo& info) {
+std::string sigmf_head(const RecordingInfo& info, std::string_view datatype, bool with_full_scale) {
+  const std::string full_scale = fmt::format(R"(,
+    "core:extensions": [{{"name": "{}", "version": "1.0.0", "optional": true}}],
+    "{}": {})",
+                                             extension_name, full_scale_key, info.full_scale_dbm);
   return fmt::format(R"({{
   "global": {{
-    "core:datatype": "cf32_le",
+    "core:datatype": "{}",
     "core:version": "1.2.0",
     "core:sample_rate": {},
     "core:description": {},
-    "core:recorder": "utraphy {}",
-    "core:extensions": [{{"name": "{}", "version": "1.0.0", "optional": true}}],
-    "{}": {}
+    "core:recorder": "utraphy {}"{}
   }},
   "annotations": [],
   "captures": [)",
-                     info.rate_hz, to_text(info.description), version(), extension_name, full_scale_key,
-                     info.full_scale_dbm);
+                     datatype, info.rate_hz, to_text(info.description), version(), with_full_scale ? full_scale : "");
 }
 
 std::string sigmf_capture(std::int64_t sample_start, std::int64_t global_index, std::optional<double> frequency_hz) {

@@ -30,9 +30,10 @@ void require_within(ValueRange range, double value, std::string_view source);
 
 /// Throws InputError.
 Dataset read_sigmf_metadata(const std::filesystem::path& path);
+Dataset read_sigmf_metadata(InputFile& file, const std::filesystem::path& path);
 
 /// A metadata file is its head, capture segments with commas between them, and its tail.
-std::string sigmf_head(const RecordingInfo& info);
+std::string sigmf_head(const RecordingInfo& info, std::string_view datatype = "cf32_le", bool with_full_scale = true);
 std::string sigmf_capture(std::int64_t sample_start, std::int64_t global_index, std::optional<double> frequency_hz);
 inline constexpr std::string_view sigmf_tail = "\n  ]\n}\n";
 

@@ -3,15 +3,25 @@
 #include <atomic>
 
 #include "runtime/block_ring.hpp"
+#include "runtime/order_box.hpp"
 #include "utra/station/reports.hpp"
 
 namespace utra {
+
+/// The key of an order is the link.
+struct PictureBoxes {
+  OrderBox<ReceiverPicture>& of(Direction direction) { return direction == Direction::uplink ? uplink : downlink; }
+
+  OrderBox<ReceiverPicture> uplink;
+  OrderBox<ReceiverPicture> downlink;
+};
 
 /// Carries one station's reports off its slot path.
 class ReportQueue final : public StationObserver {
  public:
   /// Holds about three seconds of reports.
-  explicit ReportQueue(std::size_t links) : ring_(10000 * links + 1, {}) {}
+  explicit ReportQueue(std::size_t links, PictureBoxes* pictures = nullptr)
+      : ring_(10000 * links + 1, {}), pictures_(pictures) {}
 
   void report(const Report& report) override {
     if (Report* slot = ring_.try_begin_write()) {
@@ -21,6 +31,11 @@ class ReportQueue final : public StationObserver {
       ++lost_;
     }
   }
+
+  ReceiverPicture* begin_picture(int link, Direction direction) override {
+    return pictures_ != nullptr ? pictures_->of(direction).begin_filling(link) : nullptr;
+  }
+  void end_picture(Direction direction) override { pictures_->of(direction).end_filling(); }
 
   template <typename Consume>
   void drain(Consume consume) {
@@ -36,6 +51,7 @@ class ReportQueue final : public StationObserver {
 
  private:
   BlockRing<Report> ring_;
+  PictureBoxes* pictures_;
   std::atomic<std::int64_t> lost_ = 0;
 };
 

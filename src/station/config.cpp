@@ -62,4 +62,12 @@ const CellConfig* find_cell(std::span<const CellConfig> cells, int id) {
   return found == cells.end() ? nullptr : &*found;
 }
 
+void check_loop_change(const LoopChange& change, const LinkConfig& link, const std::vector<CellConfig>& cells) {
+  for (const CellConfig& cell : cells) {
+    require(change.diversity.value_or(Diversity::none) == Diversity::none || !link.may_come_to(cell) ||
+                cell.transmit_antennas == 2,
+            "transmit diversity needs two antennas, and cell {} has one", cell.id);
+  }
+}
+
 }  // namespace utra

@@ -20,6 +20,7 @@ TpcGeneratorConfig tpc_config_of(const LinkSetup& setup, Direction direction, co
 LinkReceiver::LinkReceiver(const LinkSchedule& schedule, Direction direction, const Leads& leads)
     : schedule_(schedule),
       direction_(direction),
+      leads_(leads),
       uplink_codes_(schedule.max_codes(Direction::uplink)),
       sync_monitor_(thresholds()) {
   const bool uplink = direction == Direction::uplink;
@@ -27,7 +28,6 @@ LinkReceiver::LinkReceiver(const LinkSchedule& schedule, Direction direction, co
   const int shared_formats = pdsch && !uplink ? static_cast<int>(pdsch->channel.formats.size()) : 1;
   for (const LinkSetup& setup : schedule.setups()) {
     stages_.push_back({TfciDetector(setup.plan(direction), shared_formats), TransportDecoder(setup.plan(direction)),
-                       tpc_config_of(setup, direction, leads),
                        uplink ? tpc_field_gain(setup.uplink_format) : tpc_field_gain(setup.downlink_layout)});
   }
   uplink_data_.resize(uplink ? schedule.max_frame_bits(direction) : 0);
@@ -41,7 +41,7 @@ const SyncThresholds& LinkReceiver::thresholds() const {
 
 void LinkReceiver::restart() {
   sync_monitor_ = SyncMonitor(thresholds());
-  tpc_generator_ = TpcGenerator(stages_.front().tpc);
+  tpc_generator_ = TpcGenerator(tpc_config_of(schedule_.setups().front(), direction_, leads_));
   first_counted_frame_ = std::numeric_limits<std::int64_t>::max();
   sums_ = {};
 }
@@ -52,7 +52,7 @@ double LinkReceiver::sir_measured(const FramePosition& slot, float sir, float qu
   if (sums.frame != slot.frame) {
     const double offset_db = schedule_.sir_offset_db(slot.frame, direction_);
     sums = {slot.frame, offset_db, power_from_db(offset_db)};
-    tpc_generator_.reconfigure(stage.tpc);
+    tpc_generator_.reconfigure(tpc_config_of(schedule_.at(slot.frame), direction_, leads_));
   }
   const double quality = quality_sir * stage.tpc_field_gain;
   tpc_generator_.measured(slot.slot_count, sir / sums.offset);

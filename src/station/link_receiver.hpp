@@ -55,7 +55,6 @@ class LinkReceiver final : private BlockSink {
   struct Stage {
     TfciDetector tfci_detector;
     TransportDecoder decoder;
-    TpcGeneratorConfig tpc;
     double tpc_field_gain;
   };
 
@@ -74,6 +73,7 @@ class LinkReceiver final : private BlockSink {
 
   const LinkSchedule& schedule_;
   Direction direction_;
+  Leads leads_;
   int uplink_codes_;
   std::vector<Stage> stages_;
   SyncMonitor sync_monitor_;

@@ -41,6 +41,15 @@ const LinkConfig& checked_link(const LinkConfig& link) {
   return link;
 }
 
+void change_power_loops(DirectionConfig& config, double& step_db, const LoopChange::PowerLoops& change) {
+  OuterLoopConfig& outer = config.outer_loop;
+  config.inner_loop = change.inner_loop.value_or(config.inner_loop);
+  outer.enabled = change.outer_loop.value_or(outer.enabled);
+  outer.sir_target_db = change.sir_target_db.value_or(outer.sir_target_db);
+  outer.bler_target = change.bler_target.value_or(outer.bler_target);
+  step_db = change.step_db.value_or(step_db);
+}
+
 }  // namespace
 
 LinkSchedule::LinkSchedule(const LinkConfig& link)
@@ -51,6 +60,18 @@ LinkSchedule::LinkSchedule(const LinkConfig& link)
     require(next.frame >= setups_.back().first_frame, "the reconfigurations of link {} are out of order", link.id);
     setups_.emplace_back(link, next, gaps_);
   }
+}
+
+void LinkSchedule::change_loops(const LoopChange& change) {
+  const Changed* latest = latest_change_;
+  require(latest == nullptr || change.frame >= latest->setup.first_frame, "the changes of link {} are out of order",
+          config_.id);
+  Reconfiguration next{change.frame, at(change.frame).downlink, at(change.frame).uplink};
+  change_power_loops(next.downlink, next.downlink.power_control.step_db, change.downlink);
+  change_power_loops(next.uplink, next.uplink.power_control.step_db, change.uplink);
+  next.uplink.power_control.algorithm = change.algorithm.value_or(next.uplink.power_control.algorithm);
+  next.downlink.diversity = change.diversity.value_or(next.downlink.diversity);
+  latest_change_ = &changes_.emplace_back(Changed{{config_, next, gaps_}, latest});
 }
 
 std::size_t LinkSchedule::setup_index(std::int64_t frame) const {

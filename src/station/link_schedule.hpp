@@ -1,15 +1,18 @@
 #pragma once
 
+#include <atomic>
+#include <list>
 #include <span>
 #include <vector>
 
 #include "modem/uplink/uplink_frame.hpp"
 #include "station/link_setup.hpp"
+#include "utra/station/loop_change.hpp"
 
 namespace utra {
 
 /// What each frame of a link looks like, through its reconfigurations and its transmission gaps.
-/// Both ends work it out alike. Nothing but the constructor allocates or throws.
+/// Both ends work it out alike. Nothing but the constructor and change_loops() allocates or throws.
 class LinkSchedule {
  public:
   explicit LinkSchedule(const LinkConfig& link);
@@ -20,10 +23,19 @@ class LinkSchedule {
   [[nodiscard]] bool mobile() const { return mobile_; }
   [[nodiscard]] int frame_offset_steps() const { return config_.downlink.frame_offset_chips / chips_per_step; }
 
+  /// Another thread may call it while the link runs. Throws InputError, and then changes nothing.
+  void change_loops(const LoopChange& change);
+
+  /// Those of the configuration. A change of the loops keeps the formats of the one that it is made to.
   [[nodiscard]] std::span<const LinkSetup> setups() const { return setups_; }
   [[nodiscard]] std::size_t setup_index(std::int64_t frame) const;
   [[nodiscard]] const LinkSetup& at(std::int64_t frame) const {
-    return setups_[setups_.size() == 1 ? 0 : setup_index(frame)];
+    const LinkSetup& planned = setups_[setups_.size() == 1 ? 0 : setup_index(frame)];
+    const Changed* changed = latest_change_.load(std::memory_order_acquire);
+    while (changed != nullptr && changed->setup.first_frame > frame) {
+      changed = changed->earlier;
+    }
+    return changed != nullptr && changed->setup.first_frame >= planned.first_frame ? changed->setup : planned;
   }
 
   [[nodiscard]] DpchFrame downlink_frame(std::int64_t frame) const;
@@ -57,10 +69,17 @@ class LinkSchedule {
   [[nodiscard]] static int ssdt_delay_slots(const Leads& leads);
 
  private:
+  struct Changed {
+    LinkSetup setup;
+    const Changed* earlier;
+  };
+
   LinkConfig config_;
   bool mobile_;
   GapSchedule gaps_;
   std::vector<LinkSetup> setups_;
+  std::atomic<const Changed*> latest_change_ = nullptr;
+  std::list<Changed> changes_;  ///< The slot path may hold on to any of them, so none is ever dropped.
 };
 
 }  // namespace utra

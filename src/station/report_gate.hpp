@@ -14,6 +14,11 @@ class ReportGate final : public StationObserver {
 
   void report(const Report& report) override { holding_ ? held_.push_back(report) : observer_.report(report); }
 
+  ReceiverPicture* begin_picture(int link, Direction direction) override {
+    return observer_.begin_picture(link, direction);
+  }
+  void end_picture(Direction direction) override { observer_.end_picture(direction); }
+
   void hold() { holding_ = true; }
 
   void release() {

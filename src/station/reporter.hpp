@@ -28,6 +28,15 @@ class Reporter {
     observer_->report({link_, direction_, content, static_cast<double>(*clock_) / sample_rate_hz, cell_});
   }
 
+  /// Calls `draw` if the observer wants a picture.
+  template <typename Draw>
+  void picture(Draw draw) const {
+    if (ReceiverPicture* picture = observer_->begin_picture(link_, direction_)) {
+      draw(*picture);
+      observer_->end_picture(direction_);
+    }
+  }
+
  private:
   StationObserver* observer_;
   const SampleTime* clock_;

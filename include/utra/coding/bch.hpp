@@ -18,6 +18,9 @@ using BchBlock = std::array<Bit, bch_block_bits>;
 int bch_sfn(const BchBlock& block);
 void set_bch_sfn(BchBlock& block, int sfn);
 
+/// The block, first bit highest, padded with zeros.
+std::array<std::uint8_t, (bch_block_bits + 7) / 8> bch_bytes(const BchBlock& block);
+
 class BchEncoder {
  public:
   /// Fills 540 bits: the first frame, then the second. A shorter `out` is left as it was.

@@ -8,6 +8,13 @@
 
 namespace utra {
 
+/// The live page and its API; see docs/dashboard.md.
+struct ServeOptions {
+  std::string address = "8214";  ///< "PORT" on loopback, or "IP:PORT". Port 0 is any free one.
+  std::optional<std::string> token;
+  std::function<void(const std::string& url)> started;
+};
+
 /// What a run writes and tells while it goes.
 struct RunOptions {
   std::optional<std::filesystem::path> trace_file;
@@ -18,6 +25,9 @@ struct RunOptions {
   /// The caller's own MAC at the UEs and at the network. Its calls run on the stations' slot paths.
   TrafficByLink ue_traffic;
   TrafficByLink network_traffic;
+  /// A served loopback keeps to the wall clock, and has no end unless the scenario gives one.
+  std::optional<ServeOptions> serve;
+  std::optional<std::filesystem::path> report_file;
 };
 
 enum class Pace { lock_step, realtime };

@@ -23,18 +23,28 @@ struct ScannedCell {
   double ec_no_db = 0;
   bool has_sch = false;
   std::vector<ScannedBlock> bch;
-  std::optional<double> frequency_hz;  ///< Of the channel, if a radio was tuned to it.
+  std::optional<double> frequency_hz;  ///< Of the channel, if a radio was tuned to it or the recording tells.
   std::optional<int> uarfcn;
+  double carrier_offset_hz = 0;     ///< From the centre of the capture, as it was recorded.
+  bool mirrored = false;            ///< The capture has I and Q swapped, or Q negated.
+  std::optional<std::string> plmn;  ///< "MCC-MNC", from the MIB.
 };
 
 struct ScanResult {
   double seconds = 0;
   std::vector<ScannedCell> cells;  ///< Strongest first.
   std::vector<std::string> warnings;
+  std::string failure;  ///< If there is no cell: the stage that failed, and what to check.
 };
 
 /// Finds the cells of the carrier at `offset_hz` from the centre of a recording, and reads their BCH to its end.
 ScanResult scan_file(const IqInput& input, double offset_hz = 0);
+
+/// The same for every carrier that its spectrum shows.
+ScanResult scan_all_carriers(const IqInput& input);
+
+/// A capture file for Wireshark, with a packet for each good BCH block.
+std::string to_pcap(const ScanResult& result);
 
 std::string to_json(const ScanResult& result);
 std::string to_text(const ScanResult& result);

@@ -49,10 +49,14 @@ struct Scenario {
   RadioSettings radio;
   std::vector<ScenarioCell> cells;
   std::vector<ScenarioUe> ues;
+  std::string toml;  ///< What load_scenario() read, with its overrides. Only reports use it.
 };
 
-/// Reads a TOML file, or starts from the default scenario if there is none, and applies each "KEY=VALUE".
-/// Throws InputError with the file, line and key of a mistake, and what is allowed.
+/// The TOML text of the examples, by name.
+const std::map<std::string, std::string>& built_in_scenarios();
+
+/// Reads a TOML file or a built-in scenario, or starts from the default scenario if there is none, and applies each
+/// "KEY=VALUE". Throws InputError with the file, line and key of a mistake, and what is allowed.
 Scenario load_scenario(const std::optional<std::filesystem::path>& file = {},
                        const std::vector<std::string>& overrides = {});
 

@@ -11,9 +11,10 @@
 
 namespace utra {
 
-/// A raw file or pipe needs both options. A SigMF recording needs neither, and they must not contradict it.
+/// A raw file or pipe needs the options that its name does not imply; "-" is standard input. A WAV file needs neither.
+/// Nor does a SigMF recording, and they must not contradict it.
 struct IqInput {
-  std::filesystem::path path;  ///< For SigMF: the .sigmf-meta, the .sigmf-data or their base name.
+  std::filesystem::path path;  ///< For SigMF: the .sigmf-meta, the .sigmf-data, their base name or an archive.
   std::optional<double> rate_hz;
   std::optional<std::string> format;  ///< A complex SigMF datatype, such as cf32_le, ci16_be or cu8.
 };

@@ -4,6 +4,7 @@
 
 #include "utra/station/controller.hpp"
 #include "utra/station/jobs.hpp"
+#include "utra/station/loop_change.hpp"
 #include "utra/station/reports.hpp"
 #include "utra/station/station.hpp"
 
@@ -35,6 +36,9 @@ class NodeB final : public Station {
   /// From now on, run_slot() shares the users among `crew`, which must outlive those calls. Samples and reports are the
   /// same for any crew. Reports come on the caller's thread; the traffic callbacks of different links may run at once.
   void set_crew(Crew& crew);
+
+  /// It holds for all Node Bs of the controller. Throws InputError, and then changes nothing.
+  void change_loops(int link, const LoopChange& change);
 
  private:
   struct Parts;

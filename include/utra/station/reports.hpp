@@ -9,6 +9,7 @@
 #include "utra/core/bits.hpp"
 #include "utra/core/samples.hpp"
 #include "utra/framing/dpch.hpp"
+#include "utra/station/picture.hpp"
 
 namespace utra {
 
@@ -26,11 +27,12 @@ struct SentSlot {
   Bit tpc = 0;
   std::optional<Bit> feedback;
   std::optional<Complex> w2;
-  bool gap = false;                ///< Compressed mode leaves the slot out, so the fields above mean nothing.
-  bool data_off = false;           ///< The cell is not the primary one of SSDT.
-  std::optional<int> ssdt_cell;    ///< The primary cell whose ID the UE is sending.
-  std::optional<float> pdsch_dbm;  ///< Of the PDSCH slot that was running at this slot's pilot field.
-  bool leading = true;             ///< Of several cells, the one that stands for the link in summaries.
+  bool gap = false;                  ///< Compressed mode leaves the slot out, so the fields above mean nothing.
+  bool data_off = false;             ///< The cell is not the primary one of SSDT.
+  std::optional<int> ssdt_cell;      ///< The primary cell whose ID the UE is sending.
+  std::optional<float> pdsch_dbm;    ///< Of the PDSCH slot that was running at this slot's pilot field.
+  bool leading = true;               ///< Of several cells, the one that stands for the link in summaries.
+  std::optional<float> best_w2_rad;  ///< The phase that the UE would like, before it is quantised to feedback.
 };
 
 struct ReceivedSlot {
@@ -102,6 +104,11 @@ class StationObserver {
  public:
   virtual ~StationObserver() = default;
   virtual void report(const Report& report) = 0;
+
+  /// Asked once a frame. Given a picture, the receiver fills it and calls end_picture().
+  /// A Node B with a crew asks from any of its threads.
+  virtual ReceiverPicture* begin_picture(int /*link*/, Direction /*direction*/) { return nullptr; }
+  virtual void end_picture(Direction /*direction*/) {}
 };
 
 }  // namespace utra

@@ -4,6 +4,7 @@
 
 #include "utra/station/config.hpp"
 #include "utra/station/jobs.hpp"
+#include "utra/station/loop_change.hpp"
 #include "utra/station/reports.hpp"
 #include "utra/station/station.hpp"
 #include "utra/station/traffic.hpp"
@@ -25,6 +26,9 @@ class Ue final : public Station {
   void receive(std::span<const ConstIqSpan> antennas) override;
   void transmit(std::span<const IqSpan> antennas) override;
   void last_slot_dropped() override;
+
+  /// Throws InputError, and then changes nothing.
+  void change_loops(const LoopChange& change);
 
  private:
   struct Parts;

@@ -2,17 +2,15 @@
 
 #include <boost/math/tools/minima.hpp>
 #include <numbers>
-#include <numeric>
 
-#include "dsp/fft.hpp"
 #include "dsp/filter_design.hpp"
 #include "dsp/resampler.hpp"
+#include "dsp/spectrum.hpp"
+#include "lab/analysis/code_domain.hpp"
 #include "modem/pulse_shaper.hpp"
 
 namespace utra {
 namespace {
-
-using Chips = std::vector<std::complex<double>>;
 
 /// Far longer than the transmitter's filter, so that its truncation is what is measured.
 constexpr int measuring_half_span_chips = 40;
@@ -60,32 +58,6 @@ Chips ideal_chips(const Chips& received, const SlotReference& reference, std::co
   return ideal;
 }
 
-/// Takes the best complex gain out of `chips`, and then its best slope, which is a small frequency error.
-/// Returns the fitted signal's mean power.
-double leave_error(Chips& chips, const Chips& ideal) {
-  double fitted_power = 0;
-  for (const bool slope : {false, true}) {
-    const auto basis = [&](int n) { return ideal[n] * (slope ? n - (chips_per_slot - 1) / 2.0 : 1.0); };
-    std::complex<double> correlation;
-    double energy = 0;
-    for (int n = 0; n < chips_per_slot; ++n) {
-      correlation += chips[n] * std::conj(basis(n));
-      energy += std::norm(basis(n));
-    }
-    for (int n = 0; n < chips_per_slot; ++n) {
-      chips[n] -= correlation / energy * basis(n);
-    }
-    fitted_power += std::norm(correlation) / energy / chips_per_slot;
-  }
-  return fitted_power;
-}
-
-/// The frequency response of the measuring filter, as a power.
-double measuring_response(double frequency_hz) {
-  const double beyond = (std::abs(frequency_hz) / chip_rate_hz - (1 - pulse_roll_off) / 2) / pulse_roll_off;
-  return 0.5 + 0.5 * std::cos(std::numbers::pi * std::clamp(beyond, 0.0, 1.0));
-}
-
 }  // namespace
 
 ModulationError measure_slot(ConstIqSpan samples, double position, const SlotReference& reference,
@@ -102,22 +74,14 @@ ModulationError measure_slot(ConstIqSpan samples, double position, const SlotRef
   const auto error_share = [&](double shift) {
     error = filtered_chips(samples, position + shift);
     power = leave_error(error, ideal);
-    return std::transform_reduce(error.begin(), error.end(), 0.0, std::plus(),
-                                 [](auto chip) { return std::norm(chip); }) /
-           chips_per_slot / power;
+    return mean_power(error) / power;
   };
   const double share = error_share(boost::math::tools::brent_find_minima(error_share, -1.0, 1.0, 14).first);
 
-  double peak = 0;
-  for (int index = 0; index < spreading_factor; ++index) {
-    const std::vector<float> code = ovsf_chips({spreading_factor, index});
-    double energy = 0;
-    for (int first = 0; first < chips_per_slot; first += spreading_factor) {
-      energy += 2 * spreading_factor * std::norm(symbol_at(error, reference.scrambling, code, first));
-    }
-    peak = std::max(peak, energy / chips_per_slot);
+  for (int n = 0; n < chips_per_slot; ++n) {
+    error[n] *= std::complex<double>(std::conj(reference.scrambling[n])) / std::numbers::sqrt2;
   }
-  return {db_from_power(share), db_from_power(peak / power)};
+  return {db_from_power(share), db_from_power(std::ranges::max(powers_by_code(error, spreading_factor)) / power)};
 }
 
 double adjacent_leakage_ratio_db(ConstIqSpan samples, double offset_hz) {
@@ -126,23 +90,9 @@ double adjacent_leakage_ratio_db(ConstIqSpan samples, double offset_hz) {
   Resampler resampler(sample_rate_hz, rate_hz, sample_rate_hz / 2);
   IqBuffer wide(resampler.max_output(samples.size));
   const std::size_t count = resampler.process(wide.span(), samples);
-  const Fft fft(size);
-  AlignedVector<Complex> windowed(size);
-  AlignedVector<Complex> spectrum(size);
-  std::array<double, 3> powers{};
-  for (std::size_t first = size; first + size <= count; first += size / 2) {
-    for (int n = 0; n < size; ++n) {
-      windowed[n] = wide[first + n] * static_cast<float>(std::pow(std::sin(std::numbers::pi * n / size), 4));
-    }
-    fft.forward(spectrum, windowed);
-    for (int n = 0; n < size; ++n) {
-      const double frequency_hz = (n < size / 2 ? n : n - size) * rate_hz / size;
-      for (int side = -1; side <= 1; ++side) {
-        powers[side + 1] += std::norm(spectrum[n]) * measuring_response(frequency_hz - side * offset_hz);
-      }
-    }
-  }
-  return db_from_power(powers[1] / std::max(powers[0], powers[2]));
+  const std::vector<double> spectrum = power_spectrum(wide.subspan(size, count - size), size, count);
+  const auto power_at = [&](double hz) { return filtered_power(spectrum, rate_hz, hz); };
+  return db_from_power(power_at(0) / std::max(power_at(-offset_hz), power_at(offset_hz)));
 }
 
 }  // namespace utra

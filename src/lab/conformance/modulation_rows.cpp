@@ -3,6 +3,7 @@
 
 #include "lab/conformance/modulation_quality.hpp"
 #include "lab/conformance/row_runs.hpp"
+#include "lab/waveform/test_models.hpp"
 #include "modem/symbols.hpp"
 #include "utra/codes/scrambling.hpp"
 #include "utra/codes/synchronisation.hpp"
@@ -12,42 +13,12 @@
 namespace utra {
 namespace {
 
-struct ModelChannel {
-  int slot_format;
-  int code;
-  int offset_steps;
-  double level_db;
-};
-
-/// A test model of TS 25.141 6.1.1 with 16 DPCHs. DPCHs of SF 256 stand in for its PICH and S-CCPCH, and the data is
-/// random.
-struct TestModel {
-  double pilot_db;  ///< Of the CPICH, and of the P-CCPCH and SCH.
-  std::vector<ModelChannel> channels;
-};
-
-TestModel test_model(int number) {
-  if (number == 4) {
-    return {-3.01};
-  }
-  constexpr std::array offsets{86, 134, 52, 45, 143, 112, 59, 23, 1, 88, 30, 18, 30, 61, 128, 143};
-  constexpr std::array codes_1{2, 11, 17, 23, 31, 38, 47, 55, 62, 69, 78, 85, 94, 102, 113, 119};
-  constexpr std::array losses_1{10, 12, 12, 14, 11, 13, 17, 16, 13, 15, 14, 18, 19, 17, 15, 9};
-  constexpr std::array codes_3{64, 69, 74, 78, 83, 89, 93, 96, 100, 105, 109, 111, 115, 118, 122, 125};
-  const double common_db = number == 1 ? -18 : -13;
-  TestModel model{number == 1 ? -10.0 : -9.0, {{6, 16, 120, common_db}, {6, 3, 0, common_db}}};
-  for (std::size_t n = 0; n < offsets.size(); ++n) {
-    model.channels.push_back(number == 1 ? ModelChannel{10, codes_1[n], offsets[n], -1.0 * losses_1[n]}
-                                         : ModelChannel{6, codes_3[n], offsets[n], -14});
-  }
-  return model;
-}
-
 struct Unobserved final : StationObserver {
   void report(const Report& /*report*/) override {}
 };
 
 /// Three frames of a Node B that hears nothing, so that its powers stay as they are set.
+/// DPCHs stand in for the PICH and S-CCPCH, and the data is random.
 IqBuffer downlink_of(const TestModel& model, RowRuns& runs) {
   NetworkConfig config{.cells = {{.cpich_db = model.pilot_db,
                                   .pccpch_db = model.pilot_db,
@@ -59,8 +30,8 @@ IqBuffer downlink_of(const TestModel& model, RowRuns& runs) {
     LinkConfig& link = config.links.emplace_back(LinkConfig{.id = static_cast<int>(config.links.size())});
     const TransportChannel filler{.formats = {{1, 10}}};
     link.downlink.transport = {{filler}, {{0}}};
-    link.downlink.slot_format = channel.slot_format;
-    link.downlink.channelisation_code = channel.code;
+    link.downlink.slot_format = channel.slot_format();
+    link.downlink.channelisation_code = channel.code.index;
     link.downlink.frame_offset_chips = channel.offset_steps * chips_per_step;
     link.downlink.diversity = Diversity::none;
     link.downlink.power_control.initial_power_db = channel.level_db - model.pilot_db;
@@ -83,8 +54,7 @@ SlotReference downlink_reference(const TestModel& model, int slot, const IqBuffe
                           {{cpich_code, level(model.pilot_db)}},
                           {{pccpch_code, level(model.pilot_db)}}};
   for (const ModelChannel& channel : model.channels) {
-    reference.codes.push_back(
-        {{downlink_slot_format(channel.slot_format).spreading_factor, channel.code}, level(channel.level_db)});
+    reference.codes.push_back({channel.code, level(channel.level_db)});
   }
   for (int n = 0; n < sync_code_chips; ++n) {
     const float chip = primary_sync_code()[n] + secondary_sync_code(secondary_sync_code_number(0, slot))[n];
@@ -115,7 +85,8 @@ IqBuffer uplink_of(RowRuns& runs) {
 void measure_modulation(RowRuns& runs) {
   const Requirement& row = runs.row;
   const bool uplink = row.is("ue-");
-  const TestModel model = test_model(row.metric == Metric::aclr ? 1 : row.metric == Metric::pcde ? 3 : 4);
+  const TestModel model =
+      row.metric == Metric::evm ? test_model(4) : test_model(row.metric == Metric::aclr ? 1 : 3, 16);
   const IqBuffer samples = uplink ? uplink_of(runs) : downlink_of(model, runs);
   if (row.metric == Metric::aclr) {
     const double ratio_db = adjacent_leakage_ratio_db(samples.subspan(samples_per_frame, 2 * samples_per_frame),

@@ -35,7 +35,7 @@ PayloadSender::PayloadSender(const PayloadConfig& config, const LinkConfig& link
       buffer_(ring_.room()) {
   if (config.from.kind == PayloadEndpoint::Kind::file) {
     file_bytes_ = payload_file_size(config.from.path);
-    file_.emplace(config.from.path);
+    file_.emplace(open_plain_file(config.from.path));
   } else if (config.from.kind == PayloadEndpoint::Kind::udp) {
     socket_.emplace(config.from, UdpSocket::Use::listen);
   }

@@ -51,18 +51,19 @@ class EndRun {
     notify(options_, describe_loops(leads_));
   }
 
-  RunSummary run(Station& station, Helpers& helpers) {
+  RunSummary run(Station& station, Helpers& helpers, int cell,
+                 const std::function<void(int, const LoopChange&)>& change_loops) {
     const RecordedStream sent{first_radio_transmit_time, !opened_.realtime()};
-    const RadioRun run{.radio = *opened_.radio,
-                       .station = station,
-                       .seconds = outputs_.seconds(),
-                       .poll = [&](double time_s) { return outputs_.poll(time_s); },
-                       .received = outputs_.record_received(is_nodeb_ ? Direction::uplink : Direction::downlink,
-                                                            station.receive_antennas(),
-                                                            {first_radio_receive_time, !opened_.realtime()}),
-                       .transmitted = is_nodeb_ ? outputs_.record_downlink(sent) : outputs_.record_uplink(sent),
-                       .notify = options_.notify};
-    outputs_.open_files();
+    const RadioRun::Probe received =
+        outputs_.record_received(is_nodeb_ ? Direction::uplink : Direction::downlink, station.receive_antennas(),
+                                 {first_radio_receive_time, !opened_.realtime()});
+    const RadioRun::Probe transmitted = is_nodeb_ ? outputs_.record_downlink(sent) : outputs_.record_uplink(sent);
+    std::vector<Station*> stations{&station};
+    outputs_.open(
+        {stations, is_nodeb_ ? 1U : 0U, cell, leads_, change_loops, nullptr, [&] { return opened_.radio->faults(); }});
+    const RadioRun run{
+        *opened_.radio, *stations.front(), outputs_.seconds(), [&](double time_s) { return outputs_.poll(time_s); },
+        received,       transmitted,       options_.notify};
     const RadioDriverResult result =
         opened_.clocked() ? run_on_clocked_radio(run, opened_.realtime()) : run_on_waiting_radio(run);
     RunSummary summary = summarise_costs(result, is_nodeb_ ? 1 : 0, helpers);
@@ -118,7 +119,8 @@ RunSummary run_nodeb(const Scenario& scenario, int index, const RadioOptions& ra
   } else if (own.radio.nodeb_threads > 1) {
     notify(radio, "this radio runs a step at a time, so the Node B uses one thread");
   }
-  return end.run(nodeb, helpers);
+  return end.run(nodeb, helpers, index,
+                 [&](int link, const LoopChange& change) { nodeb.change_loops(own.ues[link].link.id, change); });
 }
 
 RunSummary run_ue(const Scenario& scenario, int index, const RadioOptions& radio, const RunOptions& options) {
@@ -135,7 +137,8 @@ RunSummary run_ue(const Scenario& scenario, int index, const RadioOptions& radio
   Helpers helpers;
   JobRunner& jobs = helpers.workers.emplace_back(!end.opened().realtime());
   const LinkTraffic traffic = traffic_of(end.payloads().ue_traffic(), index);
-  return end.run(ue.emplace(ue_config(own, 0, end.leads()), end.add_queue(1), jobs, traffic), helpers);
+  return end.run(ue.emplace(ue_config(own, 0, end.leads()), end.add_queue(1), jobs, traffic), helpers, 0,
+                 [&](int, const LoopChange& change) { ue->change_loops(change); });
 }
 
 }  // namespace utra

@@ -89,7 +89,9 @@ void scan_channel(ScanResult& result, const Capture& capture, const Channel& cha
     done += count;
     return count;
   };
-  for (ScannedCell& cell : scan_stream(read, "the capture").cells) {
+  ScanResult found = scan_stream({read, "the capture"});
+  result.failure = found.failure;
+  for (ScannedCell& cell : found.cells) {
     cell.frequency_hz = channel.frequency_hz;
     cell.uarfcn = channel.uarfcn != 0 ? std::optional(channel.uarfcn) : std::nullopt;
     result.cells.push_back(std::move(cell));
@@ -128,6 +130,7 @@ ScanResult scan_radio(const RadioSettings& settings, const RadioOptions& radio, 
   }
   std::stable_sort(result.cells.begin(), result.cells.end(),
                    [](const ScannedCell& a, const ScannedCell& b) { return a.ec_no_db > b.ec_no_db; });
+  result.failure = result.cells.empty() ? result.failure : "";
   if (const std::int64_t lost = opened.radio->faults().lost_samples; lost > 0) {
     result.warnings.push_back(fmt::format("the radio lost {} samples", lost));
   }

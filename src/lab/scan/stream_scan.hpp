@@ -1,15 +1,20 @@
 #pragma once
 
-#include <functional>
-
+#include "lab/capture/capture.hpp"
+#include "utra/core/units.hpp"
 #include "utra/lab/scan.hpp"
 
 namespace utra {
 
-/// Fills its argument with the next samples at 7.68 Msps and returns their count, which is short only at the end.
-using SampleSource = std::function<std::size_t(IqSpan)>;
+struct ScannedStream {
+  SampleSource read;
+  std::string name;  ///< For error messages.
+  double rate_hz = sample_rate_hz;
+  std::optional<double> offset_hz = 0;  ///< Of the one carrier to look at.
+  std::optional<double> centre_hz;
+};
 
-/// Finds the cells of a stream and reads their BCH to its end. `name` is for error messages.
-ScanResult scan_stream(const SampleSource& read, const std::string& name);
+/// Finds the cells of a stream and reads their BCH to its end.
+ScanResult scan_stream(const ScannedStream& stream);
 
 }  // namespace utra

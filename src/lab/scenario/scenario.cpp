@@ -2,6 +2,8 @@
 
 #include <fmt/format.h>
 
+#include "core/require.hpp"
+#include "core/text.hpp"
 #include "lab/scenario/access_keys.hpp"
 #include "lab/scenario/code_allocation.hpp"
 #include "lab/scenario/common_channel_keys.hpp"
@@ -245,15 +247,28 @@ void read_ues(TableReader& root, Scenario& scenario, const std::vector<TableRead
   }
 }
 
+/// A file goes before a built-in scenario of its name.
+Setting settings_named(const std::filesystem::path& file) {
+  std::error_code ignored;
+  const auto built_in = built_in_scenarios().find(lower_case(file.string()));
+  if (built_in != built_in_scenarios().end() &&
+      (!std::filesystem::exists(file, ignored) || std::filesystem::is_directory(file, ignored))) {
+    return parse_settings(built_in->second, built_in->first + ".toml");
+  }
+  require(file.has_extension() || file.has_parent_path() || std::filesystem::exists(file, ignored),
+          "cannot read {}: there is no such file or built-in scenario; `utraphy examples` lists those", file.string());
+  return read_settings(file);
+}
+
 Scenario read_scenario(const std::optional<std::filesystem::path>& file, const std::vector<std::string>& overrides,
                        bool needs_uplink) {
-  Setting settings = file ? read_settings(*file) : Setting{.origin = "scenario"};
+  Setting settings = file ? settings_named(*file) : Setting{.origin = "scenario"};
   for (const std::string& assignment : overrides) {
     apply_override(settings, assignment);
   }
+  Scenario scenario{.toml = to_toml(settings)};
   copy_counted_ues(settings);
   TableReader root(&settings, "");
-  Scenario scenario;
   scenario.seconds = root.number("seconds", frame_duration_s, max_seconds);
   scenario.seed = root.integer("seed", 0, std::numeric_limits<std::int64_t>::max()).value_or(scenario.seed);
   read_radio(root.table("radio"), scenario.radio, needs_uplink);
@@ -278,6 +293,13 @@ ChannelConfig ScenarioUe::channel_to(int cell) const {
     way.path_loss_changes.clear();
   }
   return way;
+}
+
+const std::map<std::string, std::string>& built_in_scenarios() {
+  static const std::map<std::string, std::string> scenarios{
+#include "scenarios.inc"
+  };
+  return scenarios;
 }
 
 Scenario load_scenario(const std::optional<std::filesystem::path>& file, const std::vector<std::string>& overrides) {

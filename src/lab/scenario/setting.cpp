@@ -7,8 +7,10 @@
 #include <charconv>
 #include <cstring>
 #include <fstream>
+#include <sstream>
 
 #include "core/require.hpp"
+#include "core/text.hpp"
 
 namespace utra {
 namespace {
@@ -26,7 +28,13 @@ Setting convert(const toml::node& node, const std::string& source, int depth) {
   require(depth <= max_depth, "{}: tables and lists nest deeper than {}", setting.origin, max_depth);
   if (const toml::table* table = node.as_table()) {
     for (const auto& [key, child] : *table) {
-      setting.children.emplace_back(convert(child, source, depth + 1)).name = key.str();
+      setting.children.emplace_back(convert(child, source, depth + 1)).name = lower_case(key.str());
+    }
+    std::ranges::stable_sort(setting.children, {}, &Setting::name);
+    const auto twin = std::ranges::adjacent_find(setting.children, {}, &Setting::name);
+    if (twin != setting.children.end()) {
+      throw InputError(fmt::format("{}: {} is also written in another letter case, at {}; keep to one", twin->origin,
+                                   twin->name, std::next(twin)->origin));
     }
   } else if (const toml::array* list = node.as_array()) {
     setting.value = Setting::List();
@@ -47,6 +55,43 @@ Setting convert(const toml::node& node, const std::string& source, int depth) {
   return setting;
 }
 
+toml::table toml_table_of(const Setting& table);
+
+/// Gives `take` the setting as a TOML value.
+template <typename Take>
+void as_toml(const Setting& setting, Take take);
+
+toml::array toml_list_of(const Setting& list) {
+  toml::array array;
+  for (const Setting& child : list.children) {
+    as_toml(child, [&](auto value) { array.push_back(std::move(value)); });
+  }
+  return array;
+}
+
+toml::table toml_table_of(const Setting& table) {
+  toml::table keys;
+  for (const Setting& child : table.children) {
+    as_toml(child, [&](auto value) { keys.insert(child.name, std::move(value)); });
+  }
+  return keys;
+}
+
+template <typename Take>
+void as_toml(const Setting& setting, Take take) {
+  std::visit(
+      [&]<typename Kind>(const Kind& held) {
+        if constexpr (std::is_same_v<Kind, Setting::Table>) {
+          take(toml_table_of(setting));
+        } else if constexpr (std::is_same_v<Kind, Setting::List>) {
+          take(toml_list_of(setting));
+        } else if constexpr (!std::is_same_v<Kind, Setting::Date>) {
+          take(held);
+        }
+      },
+      setting.value);
+}
+
 std::string read_text(const std::filesystem::path& file) {
   std::error_code ignored;
   require(!std::filesystem::is_directory(file, ignored), "{} is a directory, not a TOML file", file.string());
@@ -56,7 +101,10 @@ std::string read_text(const std::filesystem::path& file) {
   stream.read(text.data(), static_cast<std::streamsize>(text.size()));
   text.resize(stream.gcount());
   require(text.size() <= max_file_bytes, "{} is larger than 1 MiB, the limit for a TOML file", file.string());
-  require(text.find('\0') == std::string::npos, "{} is not UTF-8 text; save it as UTF-8", file.string());
+  text = decode_text(std::move(text), file.string());
+  if (text.find('\n') == std::string::npos) {
+    std::ranges::replace(text, '\r', '\n');
+  }
   for (std::size_t start = 0, line = 1; start < text.size(); ++line) {
     const std::size_t end = std::min(text.find('\n', start), text.size());
     require(end - start <= max_line_bytes, "{}:{}: the line is longer than {} bytes", file.string(), line,
@@ -109,7 +157,7 @@ Setting& descend(Setting& parent, std::string_view part, const std::string& assi
   const std::string_view name = part.substr(0, part.find('['));
   require(!name.empty(), "--set {}: a part of the key is empty", assignment);
   require(table.is<Setting::Table>(), "--set {}: {} holds a value, not keys", assignment, parent.name);
-  Setting& child = child_named(table, name);
+  Setting& child = child_named(table, lower_case(name));
   if (name.size() == part.size()) {
     return child;
   }
@@ -146,6 +194,12 @@ std::string Setting::text() const {
       value);
 }
 
+std::string to_toml(const Setting& table) {
+  std::ostringstream text;
+  text << toml_table_of(table) << '\n';
+  return text.str();
+}
+
 Setting read_settings(const std::filesystem::path& file) {
   return parse_settings(read_text(file), file.string());
 }
@@ -154,7 +208,10 @@ Setting parse_settings(const std::string& text, const std::string& source) {
   try {
     return convert(toml::parse(text), source, 0);
   } catch (const toml::parse_error& error) {
-    throw InputError(fmt::format("{}:{}: {}", source, error.source().begin.line, error.description()));
+    const bool in_value = error.description().find("parsing table header") == std::string_view::npos &&
+                          error.description().find("redefine") == std::string_view::npos;
+    throw InputError(fmt::format("{}:{}: {}{}", source, error.source().begin.line, error.description(),
+                                 in_value ? R"(; a word or a number with a unit needs quotes, as in "2140M")" : ""));
   }
 }
 

@@ -31,6 +31,9 @@ struct Setting {
   [[nodiscard]] std::string text() const;
 };
 
+std::string to_toml(const Setting& table);
+
+/// Keys come out in lower case.
 Setting read_settings(const std::filesystem::path& file);
 Setting parse_settings(const std::string& text, const std::string& source);
 

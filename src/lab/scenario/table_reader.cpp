@@ -3,11 +3,11 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <charconv>
 #include <cmath>
 #include <numeric>
 #include <utility>
 
+#include "core/text.hpp"
 #include "utra/core/errors.hpp"
 
 namespace utra {
@@ -29,25 +29,6 @@ std::optional<std::int64_t> as_integer(const Setting& setting, std::int64_t min,
     value = static_cast<std::int64_t>(*real);
   }
   return value && *value >= min && *value <= max ? value : std::nullopt;
-}
-
-std::string lower_case(std::string text) {
-  std::transform(text.begin(), text.end(), text.begin(), [](unsigned char c) { return std::tolower(c); });
-  return text;
-}
-
-std::optional<double> with_unit_hz(const std::string& text) {
-  double value = 0;
-  const auto [rest, error] = std::from_chars(text.data(), text.data() + text.size(), value);
-  std::string unit = lower_case(rest);
-  std::erase(unit, ' ');
-  for (const auto& [prefix, scale] :
-       {std::pair("", 1.0), std::pair("k", 1e3), std::pair("m", 1e6), std::pair("g", 1e9)}) {
-    if (error == std::errc() && (unit == prefix || unit == std::string(prefix) + "hz")) {
-      return std::round(value * scale);
-    }
-  }
-  return std::nullopt;
 }
 
 std::size_t edit_distance(std::string_view a, std::string_view b) {
@@ -139,7 +120,7 @@ std::optional<double> TableReader::frequency(std::string_view key, double min_hz
     return std::nullopt;
   }
   const auto* written = std::get_if<std::string>(&setting->value);
-  const std::optional<double> hz = written != nullptr ? with_unit_hz(*written) : as_number(*setting);
+  const std::optional<double> hz = written != nullptr ? parse_hertz(*written) : as_number(*setting);
   if (!(hz && *hz >= min_hz && *hz <= max_hz)) {
     fail(key, fmt::format("allowed: {} to {} MHz, in hertz or with a unit, as in 2140e6 or \"2140M\"", min_hz / 1e6,
                           max_hz / 1e6));

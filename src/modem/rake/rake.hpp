@@ -97,6 +97,7 @@ class Rake {
   [[nodiscard]] const ChannelSnapshot& settled_channel() const { return settled_channel_; }
   [[nodiscard]] const FingerSet& fingers() const { return fingers_; }
 
+  [[nodiscard]] const PathSearcher& searcher() const { return searcher_; }
   /// Whether the last search saw a path.
   [[nodiscard]] bool has_path() const { return has_path_; }
 

@@ -17,6 +17,7 @@ constexpr int few_failures = 2;
 constexpr int many_failures = 6;
 /// On noise, the best candidate of step 2 usually stays below this.
 constexpr double clear_significance = 19;
+constexpr double sure_significance = 2 * clear_significance;
 /// A cell this strong is most of the signal, so the CPICH search has little hope of another.
 constexpr double dominant_ec_no_db = -12;
 /// A cell weaker than this is a small part of the signal and hides no other.
@@ -53,6 +54,7 @@ class CellSearcher::Steps {
     cells_.clear();
     amplitude_left_ = 1;
     capture_.load(raw);
+    failure = capture_.is_blank() ? SearchFailure::signal : SearchFailure::synchronisation_codes;
     if (capture_.is_blank()) {
       return {};
     }
@@ -69,6 +71,8 @@ class CellSearcher::Steps {
     }
     return found;
   }
+
+  SearchFailure failure = SearchFailure::signal;
 
  private:
   [[nodiscard]] bool has_cell(int code) const {
@@ -121,6 +125,7 @@ class CellSearcher::Steps {
           has_wanted_cell()) {
         return;
       }
+      failure = group.significance > sure_significance ? SearchFailure::scrambling_code : failure;
       failures += try_codes(group, only_code) ? 0 : 1;
     }
   }
@@ -231,6 +236,10 @@ CellSearcher::CellSearcher(CellSearchOptions options) {
 CellSearcher::CellSearcher(CellSearcher&&) noexcept = default;
 CellSearcher& CellSearcher::operator=(CellSearcher&&) noexcept = default;
 CellSearcher::~CellSearcher() = default;
+
+SearchFailure CellSearcher::failure() const {
+  return steps_->failure;
+}
 
 std::vector<FoundCell> CellSearcher::search(ConstIqSpan capture) {
   require(capture.size >= min_samples, "the cell search needs {} samples (one frame), not {}", min_samples,

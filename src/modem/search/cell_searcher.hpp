@@ -30,6 +30,9 @@ struct CellSearchOptions {
   bool needs_sch = false;  ///< Leaves out the slow search on the CPICH alone.
 };
 
+/// The first stage of a search that came to nothing.
+enum class SearchFailure { signal, synchronisation_codes, scrambling_code };
+
 /// The cell search of TS 25.214 Annex C, and a search on the CPICH alone when that finds nothing.
 /// It allocates and takes many slots' time, so it belongs on a worker thread.
 /// It keeps its large buffers, since fresh pages cost as much as the search itself, but no knowledge of earlier
@@ -50,6 +53,9 @@ class CellSearcher {
   /// Strongest first, each cell once. `capture` is raw baseband at 7.68 Msps, of any scale.
   /// Throws InputError if it is shorter than `min_samples`.
   std::vector<FoundCell> search(ConstIqSpan capture);
+
+  /// Of the last search, if it found no cell.
+  [[nodiscard]] SearchFailure failure() const;
 
  private:
   class Steps;

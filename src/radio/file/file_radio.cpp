@@ -31,6 +31,9 @@ IqInput replay_input(const std::filesystem::path& path, const PortArguments& arg
   const double rate_hz = arguments.number("rate", min_replay_rate_hz, max_replay_rate_hz).value_or(stream_rate_hz);
   const std::string format = arguments.text("format").value_or("cf32_le");
   parse_sample_format(format, "file: format");
+  if (is_container(path)) {
+    return {path};
+  }
   if (const auto metadata = metadata_path(path)) {
     return {path, read_sigmf_metadata(*metadata).rate_hz.value_or(rate_hz), std::nullopt};
   }

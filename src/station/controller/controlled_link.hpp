@@ -40,6 +40,8 @@ class ControlledLink final : private MessageSource, private BlockSink {
   [[nodiscard]] const Legs& legs() const { return legs_; }
   [[nodiscard]] ReportGate& report_gate() { return gate_; }
 
+  void change_loops(const LoopChange& change) { schedule_.change_loops(change); }
+
   /// Starts the link in its first cell, with the DPCH frame of that number, unless it has been started.
   void set_up(std::int64_t frame);
 

@@ -1,5 +1,6 @@
 #include "utra/station/controller.hpp"
 
+#include "core/require.hpp"
 #include "station/config_checks.hpp"
 #include "station/controller/controller_parts.hpp"
 
@@ -17,5 +18,13 @@ Controller::Controller(const NetworkConfig& config, StationObserver& observer, c
 }
 
 Controller::~Controller() = default;
+
+void Controller::Parts::change_loops(int link, const LoopChange& change) {
+  const auto found =
+      std::ranges::find(links, link, [](const ControlledLink& one) { return one.schedule().config().id; });
+  require(found != links.end(), "there is no link {}", link);
+  check_loop_change(change, found->schedule().config(), config.cells);
+  found->change_loops(change);
+}
 
 }  // namespace utra

@@ -8,6 +8,8 @@
 namespace utra {
 
 struct Controller::Parts {
+  void change_loops(int link, const LoopChange& change);
+
   NetworkConfig config;
   std::deque<ControlledLink> links;
 };

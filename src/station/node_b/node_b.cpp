@@ -30,8 +30,8 @@ int only_nodeb(const NetworkConfig& config) {
 }  // namespace
 
 struct NodeB::Parts {
-  Parts(Controller::Parts& controller, int number, StationObserver& observer)
-      : lead_slots(controller.config.leads.nodeb_slots) {
+  Parts(Controller::Parts& above, int number, StationObserver& observer)
+      : controller(above), lead_slots(controller.config.leads.nodeb_slots) {
     const NetworkConfig& network = controller.config;
     const Reporter report(observer, receive_time, no_link, Direction::uplink);
     int start_steps = std::numeric_limits<int>::max();
@@ -70,6 +70,7 @@ struct NodeB::Parts {
     }
   }
 
+  Controller::Parts& controller;
   int lead_slots;
   int receive_antennas = 0;
   int transmit_antennas = 0;
@@ -136,6 +137,10 @@ void NodeB::set_crew(Crew& crew) {
   for (Sector& sector : parts_->sectors) {
     sector.set_threads(crew.threads());
   }
+}
+
+void NodeB::change_loops(int link, const LoopChange& change) {
+  parts_->controller.change_loops(link, change);
 }
 
 void NodeB::last_slot_dropped() {

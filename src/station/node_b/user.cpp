@@ -137,6 +137,9 @@ void User::slot_ended(const FramePosition& position, const UserUplink::Slot& slo
 }
 
 void User::frame_received(const SoftFrame& frame) {
+  if (orders_.leading_nodeb == nodeb_) {
+    report_.picture([&](ReceiverPicture& picture) { uplink_.draw(picture, frame); });
+  }
   SetFrame& box = link_.begin_uplink_frame(nodeb_, frame.frame);
   box.result = receiver_.decode_frame(frame, box);
   update_state(box.result, frame.frame);

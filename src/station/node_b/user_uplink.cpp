@@ -1,5 +1,7 @@
 #include "station/node_b/user_uplink.hpp"
 
+#include "station/draw_picture.hpp"
+
 namespace utra {
 namespace {
 
@@ -136,6 +138,13 @@ void UserUplink::set_acquired() {
 void UserUplink::search_anew() {
   for (Branch& branch : branches_) {
     branch.demodulator.search_anew();
+  }
+}
+
+void UserUplink::draw(ReceiverPicture& picture, const SoftFrame& frame) const {
+  const auto found = std::ranges::find_if(branches_, [](const Branch& branch) { return branch.leg != nullptr; });
+  if (found != branches_.end()) {
+    draw_picture(picture, found->sector.cell().id, found->demodulator.rake(), frame);
   }
 }
 

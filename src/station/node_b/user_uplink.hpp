@@ -44,6 +44,7 @@ class UserUplink {
   void set_acquired();
   void search_anew();
 
+  void draw(ReceiverPicture& picture, const SoftFrame& frame) const;
   [[nodiscard]] int fingers() const;
   [[nodiscard]] double frequency_offset_hz() const;
 

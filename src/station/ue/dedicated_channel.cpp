@@ -2,6 +2,8 @@
 
 #include <utility>
 
+#include "station/draw_picture.hpp"
+
 namespace utra {
 
 DedicatedChannel::DedicatedChannel(const UeConfig& config, std::deque<MonitoredCell>& cells,
@@ -84,6 +86,12 @@ void DedicatedChannel::write_next_message(std::span<Bit> block, std::int64_t /*f
 }
 
 void DedicatedChannel::frame_received(const SoftFrame& frame) {
+  report_.picture([&](ReceiverPicture& picture) {
+    picture.active_cells = links_.cells();
+    if (running()) {
+      draw_picture(picture, links_.reference().cell().config().id, links_.reference().rake(), frame);
+    }
+  });
   const LinkReceiver::Frame result = receiver_.decode_frame(frame, *this);
   account_.end_frame(frame.frame, result, frame.frame + 1);
   if (result.counted) {

@@ -18,6 +18,8 @@ class DedicatedChannel final : private ActiveSet::Listener, private BlockSink, p
   void stop();
   [[nodiscard]] bool running() const { return !links_.empty(); }
 
+  void change_loops(const LoopChange& change) { schedule_.change_loops(change); }
+
   [[nodiscard]] ActiveSet& links() { return links_; }
   [[nodiscard]] bool needs(int cell) const { return (links_.cells() >> cell & 1U) != 0 || changes_.needs(cell); }
 

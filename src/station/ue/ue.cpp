@@ -224,6 +224,11 @@ void Ue::transmit(std::span<const IqSpan> antennas) {
   parts_->transmit(antennas.empty() ? IqSpan() : antennas.front());
 }
 
+void Ue::change_loops(const LoopChange& change) {
+  check_loop_change(change, parts_->config.link, parts_->config.cells);
+  parts_->channel.change_loops(change);
+}
+
 void Ue::last_slot_dropped() {
   parts_->channel.last_slot_dropped();
 }

@@ -146,8 +146,9 @@ void UeUplink::send_site_id(const FramePosition& position, const SsdtConfig& ssd
 
 void UeUplink::set_commands(const FramePosition& position, const Downlink& downlink) {
   if (setup_->closed_loop() && position.step_in_slot == frame_.format.feedback_offset()) {
-    const Bit feedback = feedback_.next(setup_->downlink.diversity, position.slot,
-                                        downlink.links.channel(position.slot_count + 1), gaps_);
+    const AntennaGram channel = downlink.links.channel(position.slot_count + 1);
+    const Bit feedback = feedback_.next(setup_->downlink.diversity, position.slot, channel, gaps_);
+    best_w2_rad_ = -std::arg(channel.g12);
     echo_.feedback.put(position.slot_count, feedback);
     transmitter_.set_feedback(feedback);
   }
@@ -158,7 +159,8 @@ void UeUplink::set_commands(const FramePosition& position, const Downlink& downl
                      .power_dbm = static_cast<float>(power_control_.total_power_dbm()),
                      .tpc = tpc,
                      .feedback = echo_.feedback.get(position.slot_count),
-                     .ssdt_cell = named_cell_ != nullptr ? std::optional(named_cell_->id) : std::nullopt});
+                     .ssdt_cell = named_cell_ != nullptr ? std::optional(named_cell_->id) : std::nullopt,
+                     .best_w2_rad = std::exchange(best_w2_rad_, std::nullopt)});
   }
 }
 

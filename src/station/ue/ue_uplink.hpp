@@ -65,6 +65,7 @@ class UeUplink {
   LinkSender sender_;
   UplinkTransmitter transmitter_;
   FeedbackGenerator feedback_;
+  std::optional<float> best_w2_rad_;
   UplinkEcho echo_;
   std::optional<UplinkTiming> timing_;
   std::optional<double> initial_power_dbm_;
