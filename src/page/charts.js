@@ -73,7 +73,7 @@ function chartIn(panel, x, y) {
       animation: false,
       maintainAspectRatio: false,
       events: [],
-      scales: { x: { ...scaleOf(x), bounds: "data" }, y: scaleOf(y) },
+      scales: { x: scaleOf(x), y: scaleOf(y) },
       plugins: {
         legend: {
           align: "end",
@@ -85,7 +85,10 @@ function chartIn(panel, x, y) {
   return (series, xRange = {}) => {
     const present = series.filter(({ points }) => points.some((point) => typeof point.y === "number"));
     chart.data.datasets = /** @type {never[]} */ (present.map(datasetOf));
-    Object.assign(chart.options.scales?.x ?? {}, xRange);
+    // With both ends given, the ticks fall on round numbers and the points still fill the width.
+    const places = present.flatMap(({ points }) => points.map((point) => point.x));
+    const filled = places.length > 1 ? { min: x.min ?? Math.min(...places), max: x.max ?? Math.max(...places) } : {};
+    Object.assign(chart.options.scales?.x ?? {}, filled, xRange);
     chart.update();
   };
 }

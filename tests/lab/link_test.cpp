@@ -110,6 +110,9 @@ TEST(LinkSlow, StartsAfreshAfterALongOutage) {
 TEST(LinkSlow, EveryExampleWorks) {
   int examples = 0;
   for (const auto& file : std::filesystem::directory_iterator(UTRAPHY_EXAMPLES_DIR)) {
+    if (file.is_directory()) {
+      continue;
+    }
     if (file.path().extension() == ".toml") {
       SCOPED_TRACE(file.path().string());
       const Overrides cut = file.path().stem() == "capacity-64" ? Overrides{"ue.count=6"} : Overrides();

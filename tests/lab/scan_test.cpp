@@ -1,8 +1,8 @@
 #include "utra/lab/scan.hpp"
 
 #include "dsp/noise_source.hpp"
+#include "lab/capture/capture.hpp"
 #include "lab/runs.hpp"
-#include "lab/scan/baseband_reader.hpp"
 #include "modem/downlink/cpich_tracker.hpp"
 #include "modem/downlink/dpch_demodulator.hpp"
 #include "utra/core/errors.hpp"
@@ -57,8 +57,11 @@ struct FrameBits : DpchDemodulator::Listener {
 };
 
 TEST_F(ScanReference, RakeDemodulatesEveryDpchOfTheGenerator) {
-  IqBuffer frame(samples_per_frame);
-  ASSERT_EQ(BasebandReader({signal_path("lime_wcdma.wfm"), 30.72e6, "ci16_be"}, 0).read(frame.span()), frame.size());
+  IqBuffer recorded(4 * samples_per_frame);
+  ASSERT_EQ(IqReader({signal_path("lime_wcdma.wfm"), 30.72e6, "ci16_be"}).read(recorded.span()), recorded.size());
+  Downconverter downconverter(30.72e6, {});
+  const ConstIqSpan frame = downconverter.convert(recorded.span(), true);
+  ASSERT_EQ(frame.size, samples_per_frame);
   DownlinkFrontEnd front_end(0);
   CpichTracker tracker(0);
   tracker.start(0, 0);

@@ -78,7 +78,7 @@ TEST(Scenario, MistakesNameFileLineKeyAndWhatIsAllowed) {
   expect_refusal("cell.ocns = 1", {}, {"true, false"});
   expect_refusal("ue = 3", {}, {"lab.toml:1", "[[ue]]"});
   expect_refusal("\n\n[[ue]", {}, {"lab.toml:3"});
-  expect_refusal(std::string("\xFF\xFE[\0", 4), {}, {"UTF-8"});
+  expect_refusal(std::string("\xFF\xFE[", 3), {}, {"UTF-8"});
   expect_refusal("", {"ue.channel.model=case9"}, {"--set", "ue.channel.model", "birth_death"});
   expect_refusal("", {"ue.channel"}, {"KEY=VALUE"});
   expect_refusal("", {"ue[x].cell=0"}, {"ue[x]"});

@@ -17,10 +17,26 @@ std::string content_of(const std::filesystem::path& file) {
   return text.str();
 }
 
-Program::Program(const std::vector<std::string>& arguments, const std::vector<std::string>& launcher) {
-  std::vector<std::string> words = launcher;
+namespace {
+
+Program::Command command_of(const std::vector<std::string>& arguments, std::vector<std::string> words) {
   words.emplace_back(UTRAPHY_PROGRAM);
   words.insert(words.end(), arguments.begin(), arguments.end());
+  return Program::Command(std::move(words));
+}
+
+}  // namespace
+
+Outcome shell(const TemporaryDirectory& directory, const std::string& line) {
+  return Program(Program::Command({"bash", "-ec", "cd \"$0\"; utraphy=$1; " + line, directory / "", UTRAPHY_PROGRAM}))
+      .wait();
+}
+
+Program::Program(const std::vector<std::string>& arguments, const std::vector<std::string>& launcher)
+    : Program(command_of(arguments, launcher)) {}
+
+Program::Program(Command command) {
+  std::vector<std::string>& words = command.words;
   std::vector<char*> argv(words.size() + 1);
   std::transform(words.begin(), words.end(), argv.begin(), [](std::string& word) { return word.data(); });
   posix_spawn_file_actions_t actions;

@@ -145,6 +145,10 @@ Controls::Accepted Controls::change(const Setting& request, int usual_link, doub
   require(!description.empty(), "request: it changes nothing; it needs keys under channel, uplink or downlink");
 
   Link& state = state_of(link);
+  const PowerControlAlgorithm algorithm =
+      loops.algorithm.value_or(state.schedule.at(loops.frame).uplink.power_control.algorithm);
+  require(algorithm == PowerControlAlgorithm::algorithm_1 || loops.uplink.step_db.value_or(1) == 1,
+          "request: uplink.step_db: algorithm 2 always steps by 1 dB");
   if (root.has("uplink") || root.has("downlink")) {
     require(loop_changes_ < max_loop_changes, "request: a run takes {} changes of its loops", max_loop_changes);
     run_.change_loops(link, loops);
