@@ -25,7 +25,8 @@ void itpp_turbo(benchmark::State& state) {
   itpp::bvec bits;
   sent.measure(state, [&](std::span<Bit> out, std::size_t index) {
     codec.decode(inputs[index], bits);
-    std::transform(bits._data(), bits._data() + out.size(), out.begin(), [](itpp::bin bit) { return bit.value(); });
+    std::transform(bits._data(), bits._data() + out.size(), out.begin(),
+                   [](const itpp::bin& bit) { return bit.value(); });
   });
 }
 
