@@ -31,6 +31,8 @@ if(UTRAPHY_SANITIZE)
   if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
     # With sanitizers, GCC 12 warns falsely about std::optional. The release build keeps the warning.
     add_compile_options(-Wno-maybe-uninitialized)
+    # Asio has a fence, which TSan cannot follow. The server has one thread, so it does not need to.
+    add_compile_options(-Wno-tsan)
   endif()
   add_compile_definitions(_GLIBCXX_ASSERTIONS)
   add_link_options(-fsanitize=${UTRAPHY_SANITIZE})

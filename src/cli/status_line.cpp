@@ -10,7 +10,7 @@ namespace {
 constexpr std::string_view erase_line = "\r\x1b[K";
 
 std::string describe(std::string_view name, const DirectionSummary& direction) {
-  const std::optional<double> bler = direction.channels.front().bler();
+  const std::optional<double> bler = direction.totals().bler();
   if (!direction.sir_db || !bler) {
     return "";
   }

@@ -135,7 +135,7 @@ TurboResult TurboDecoder::decode(std::span<Bit> block, std::span<const SoftBit> 
     if (is_last || (options.stops_early && is_worth_deciding(unsettled, unsettled_before, bits, options.crc_bits))) {
       const bool determined = decide_bits(block, out.posterior, windows);
       if (is_last || options.crc_bits == 0 || all_crcs_hold(block, options)) {
-        return {.determined = determined, .iterations = iteration};
+        return {.determined = determined, .iterations = iteration, .unsettled = unsettled};
       }
     }
     permute_plane(second.prior, out.extrinsic, windows.second_from_first, windows.count);

@@ -21,6 +21,7 @@ struct TurboResult {
   /// False if the soft bits say too little: ties then decide, and they favour the all-zero block, whose CRC holds.
   bool determined = false;
   int iterations = 0;
+  int unsettled = 0;  ///< The bits that the last pass changed.
 };
 
 /// An iterative decoder for blocks of any size. It stops once the CRCs hold or, without any, once the bits settle.

@@ -64,13 +64,20 @@ void add_payload(Json& json, const PayloadSummary& payload) {
 }
 
 Json json_of(const DirectionSummary& direction) {
-  Json json = json_of(direction.channels.front());
+  Json json = json_of(direction.totals());
   json.update({{"sir_db", or_null(direction.sir_db)},
                {"sir_target_db", or_null(direction.sir_target_db)},
                {"transmit_power_dbm", or_null(direction.transmit_power_dbm)},
                {"frequency_offset_hz", or_null(direction.frequency_offset_hz)},
                {"fingers", direction.fingers},
                {"channels", list_of(direction.channels)}});
+  if (const std::optional<HarqSummary>& harq = direction.high_speed) {
+    json["high_speed"] = json_of(harq->first);
+    json["high_speed"].update({{"transmissions", harq->transmissions},
+                               {"delivered_blocks", harq->delivered_blocks},
+                               {"mean_cqi", or_null(harq->mean_cqi)},
+                               {"dual_reports", harq->dual_reports}});
+  }
   add_payload(json, direction.payload);
   return json;
 }

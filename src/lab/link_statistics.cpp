@@ -51,11 +51,32 @@ LinkStatistics::LinkStatistics(const Scenario& scenario, Ends ends) : ends_(ends
     return totals;
   };
   for (const ScenarioUe& ue : scenario.ues) {
-    links_.push_back({{LinkState::searching, totals_for(ue.link.downlink)},
+    links_.push_back({{LinkState::searching, totals_for(ue.link.downlink),
+                       ue.link.hsdpa ? std::optional(HarqTotals()) : std::nullopt},
                       {ue.link.start == LinkStart::dedicated ? LinkState::establishing : LinkState::idle,
-                       totals_for(ue.link.uplink)}});
+                       totals_for(ue.link.uplink), ue.link.edch ? std::optional(HarqTotals()) : std::nullopt}});
     summaries_.push_back({.cell = ue.link.cell});
   }
+}
+
+// The first block only starts the clock.
+void LinkStatistics::HarqTotals::add(const HarqBlock& block, double time_s) {
+  first_s = std::min(first_s.value_or(time_s), time_s);
+  good_bits += block.delivered && time_s > *first_s ? block.bits : 0;
+  counts.delivered_blocks += block.delivered ? 1 : 0;
+  if (block.leading) {
+    ++counts.transmissions;
+    counts.first.blocks += block.earlier_transmissions == 0 ? 1 : 0;
+    counts.first.errors += block.earlier_transmissions == 0 && !block.crc_ok ? 1 : 0;
+  }
+}
+
+HarqSummary LinkStatistics::HarqTotals::summary() const {
+  HarqSummary result = counts;
+  const double seconds = latest_s - first_s.value_or(latest_s);
+  result.first.throughput_kbps = seconds > 0 ? static_cast<double>(good_bits) / seconds / 1000 : 0;
+  result.mean_cqi = cqi.value();
+  return result;
 }
 
 bool LinkStatistics::End::settled() const {
@@ -91,6 +112,14 @@ void LinkStatistics::add_to_link(const Report& report) {
   const auto* sent = std::get_if<SentSlot>(&report.content);
   const bool uplink = report.direction == Direction::uplink;
   End& end = uplink == (sent != nullptr) ? links_[report.link].ue : links_[report.link].nodeb;
+  if (end.harq) {
+    end.harq->latest_s = std::max(end.harq->latest_s, report.time_s);
+    if (const auto* block = std::get_if<HarqBlock>(&report.content)) {
+      end.harq->add(*block, report.time_s);
+    } else if (const auto* cqi = std::get_if<SentCqi>(&report.content)) {
+      cqi->second_cqi ? void(++end.harq->counts.dual_reports) : end.harq->cqi.add(cqi->cqi);
+    }
+  }
   if (sent != nullptr) {
     end.uplink_slots += uplink ? 1 : 0;
     if (end.settled() && sent->leading && !sent->gap) {
@@ -120,6 +149,7 @@ void LinkStatistics::End::summarise(DirectionSummary& received, DirectionSummary
     BlockCounts& counts = received.channels.emplace_back(channel.counts);
     counts.throughput_kbps = seconds > 0 ? static_cast<double>(channel.good_bits) / seconds / 1000 : 0;
   }
+  received.high_speed = harq ? std::optional(harq->summary()) : std::nullopt;
   received.sir_db = sir.value_db();
   received.sir_target_db = sir_target_db.value();
   received.frequency_offset_hz = frequency_offset_hz.value();

@@ -42,10 +42,22 @@ class LinkStatistics {
     std::int64_t good_bits = 0;
   };
 
+  struct HarqTotals {
+    HarqSummary counts;
+    std::int64_t good_bits = 0;
+    std::optional<double> first_s;
+    double latest_s = 0;
+    Mean cqi;
+
+    void add(const HarqBlock& block, double time_s);
+    [[nodiscard]] HarqSummary summary() const;
+  };
+
   /// One station's side of a link: what it receives, and the power that it sends.
   struct End {
     LinkState state;
     std::vector<ChannelTotals> channels;
+    std::optional<HarqTotals> harq;
     std::int64_t frames = 0;
     std::int64_t uplink_slots = 0;
     Mean sir;

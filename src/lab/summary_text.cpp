@@ -14,17 +14,27 @@ std::string figure(std::optional<double> value, int decimals, std::string_view u
 }
 
 std::string link_row(const std::array<std::string, 7>& cells) {
-  return fmt::format("  {:<9}{:>8}{:>10}{:>10}{:>10}{:>12}{:>15}\n", cells[0], cells[1], cells[2], cells[3], cells[4],
+  return fmt::format("  {:<9}{:>8}{:>10}{:>10}{:>10}{:>12}{:>17}\n", cells[0], cells[1], cells[2], cells[3], cells[4],
                      cells[5], cells[6]);
 }
 
 std::string direction_row(const std::string& name, const DirectionSummary& direction, bool received) {
-  const BlockCounts& counts = direction.channels.front();
+  const BlockCounts counts = direction.totals();
   const std::optional<double> bler = counts.bler();
   return link_row({name, received ? std::to_string(counts.blocks) : "-",
                    figure(bler ? std::optional(100 * *bler) : std::nullopt, 2, "%"), figure(direction.sir_db, 1, "dB"),
                    figure(direction.sir_target_db, 1, "dB"), figure(direction.transmit_power_dbm, 1, "dBm"),
                    received ? figure(counts.throughput_kbps, 2, "kbit/s") : "-"});
+}
+
+std::string harq_row(std::string_view name, const std::optional<HarqSummary>& harq) {
+  if (!harq || harq->transmissions == 0) {
+    return "";
+  }
+  return fmt::format("  {}: {} blocks in {} transmissions, {} of the first lost, {:.1f} kbit/s{}\n", name,
+                     harq->delivered_blocks, harq->transmissions, figure(100 * harq->first.bler().value_or(0), 1, "%"),
+                     harq->first.throughput_kbps,
+                     harq->mean_cqi ? fmt::format(", mean CQI {:.1f}", *harq->mean_cqi) : "");
 }
 
 std::string received_payload_text(const ReceivedPayload& payload) {
@@ -111,6 +121,13 @@ std::string event_list(const std::vector<LinkEvent>& events) {
 
 }  // namespace
 
+BlockCounts DirectionSummary::totals() const {
+  const BlockCounts dch = channels.empty() ? BlockCounts() : channels.front();
+  BlockCounts counts = high_speed && dch.blocks == 0 ? high_speed->first : dch;
+  counts.throughput_kbps = dch.throughput_kbps + (high_speed ? high_speed->first.throughput_kbps : 0);
+  return counts;
+}
+
 std::optional<double> LinkEvent::detail(std::string_view key) const {
   const auto found =
       std::find_if(details.begin(), details.end(), [&](const auto& entry) { return entry.first == key; });
@@ -166,6 +183,7 @@ std::string to_text(const RunSummary& summary) {
     text += link_row({"", "blocks", "BLER", "SIR", "target", "TX power", "throughput"});
     text += direction_row("uplink", link.uplink, ends.nodeb) + direction_row("downlink", link.downlink, ends.ue);
     text += other_channel_rows(link.other_channels);
+    text += harq_row("E-DCH", link.uplink.high_speed) + harq_row("HS-DSCH", link.downlink.high_speed);
     text += payload_rows("uplink", link.uplink.payload) + payload_rows("downlink", link.downlink.payload);
   }
   text += summary.other_channels.empty() ? "" : "\nOf no link\n" + other_channel_rows(summary.other_channels);

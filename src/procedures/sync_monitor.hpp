@@ -2,6 +2,7 @@
 
 #include <array>
 
+#include "utra/core/units.hpp"
 #include "utra/procedures/synchronisation.hpp"
 
 namespace utra {
@@ -21,6 +22,11 @@ class SyncMonitor {
   /// Takes the frame's mean DPCCH quality, as a power ratio.
   SyncIndication end_frame(double quality);
 
+  /// For an F-DPCH, or an uplink with DTX: the windows then count the slots whose TPC field is known to be present.
+  /// A frame that has none gives no indication.
+  void field_measured(double quality);
+  SyncIndication end_frame_of_fields();
+
   /// The second phase starts 160 ms after this.
   void set_established() { established_ = true; }
 
@@ -37,12 +43,17 @@ class SyncMonitor {
 
   /// The mean quality and the sums of blocks.
   [[nodiscard]] Frame over_last(int frames) const;
-  SyncIndication second_phase_indication();
+  [[nodiscard]] double quality_of_fields(int count) const;
+  SyncIndication indication(std::optional<double> short_quality, double long_quality);
+  SyncIndication second_phase_indication(double quality);
 
   double q_in_;
   double q_out_;
   std::array<Frame, long_window_frames> history_{};  ///< Latest first.
   Frame current_;
+  std::array<float, long_window_frames * slots_per_frame> fields_{};
+  std::int64_t field_count_ = 0;
+  bool frame_has_field_ = false;
   int frames_measured_ = 0;
   int frames_established_ = 0;
   int bad_blocks_in_a_row_ = 0;

@@ -14,6 +14,15 @@ constexpr double algorithm_2_step_db = 1;
 /// A command of this log-likelihood ratio is wrong less than one time in five.
 constexpr SoftBit reliable_command = 1.5F;
 
+class FixedLoad final : public UplinkLoad {
+ public:
+  explicit FixedLoad(double db) : db_(db) {}
+  double total_over_dpcch_db(double /*room_db*/) override { return db_; }
+
+ private:
+  double db_;
+};
+
 int command_of(SoftBit tpc) {
   return hard_decision(tpc) == 1 ? 1 : -1;
 }
@@ -33,6 +42,7 @@ int combine_commands(std::span<const SetCommand> commands) {
 
 UplinkPowerControl::UplinkPowerControl(const UplinkPowerControlConfig& config) : config_(config) {
   require(config.step_db == 1 || config.step_db == 2, "the uplink step is {} dB; allowed: 1, 2", config.step_db);
+  require(config.cycle_slots == 3 || config.cycle_slots == 5, "algorithm 3 has a cycle of 3 or 5 slots");
   require(config.min_power_dbm <= config.max_power_dbm, "the UE's minimum power is above its maximum");
 }
 
@@ -81,16 +91,21 @@ int UplinkPowerControl::algorithm_2_command(int slot, std::span<const SetCommand
 }
 
 double UplinkPowerControl::step_db() const {
-  return config_.algorithm == PowerControlAlgorithm::algorithm_1 ? config_.step_db : algorithm_2_step_db;
+  return config_.algorithm == PowerControlAlgorithm::algorithm_2 ? algorithm_2_step_db : config_.step_db;
 }
 
 void UplinkPowerControl::begin_slot(double total_over_dpcch_db, bool in_preamble, const SlotGaps& gaps,
                                     int pilot_bits) {
+  FixedLoad load(total_over_dpcch_db);
+  begin_slot(load, in_preamble, gaps, pilot_bits);
+}
+
+void UplinkPowerControl::begin_slot(UplinkLoad& load, bool in_preamble, const SlotGaps& gaps, int pilot_bits) {
   const std::int64_t after_gap = gaps.slots_after_gap().value_or(-1);
   const bool recovering = after_gap >= 0 && after_gap <= gaps.recovery_slots() && gaps.sequence()->recovery_mode == 1;
   const bool uplink_gap = gaps.in_gap(Direction::uplink);
   // 5.1.2.4 changes the algorithm for the preamble, but not the step size.
-  const bool algorithm_1 = config_.algorithm == PowerControlAlgorithm::algorithm_1;
+  const bool algorithm_1 = config_.algorithm != PowerControlAlgorithm::algorithm_2;
   const int command = algorithm_1 || in_preamble || recovering ? algorithm_1_sum_ : algorithm_2_sum_;
   const bool received = std::exchange(command_received_, false);
   algorithm_1_sum_ = algorithm_2_sum_ = 0;
@@ -116,7 +131,8 @@ void UplinkPowerControl::begin_slot(double total_over_dpcch_db, bool in_preamble
     change_db += db_from_power(static_cast<double>(*last_pilot_bits_) / pilot_bits);
   }
   last_pilot_bits_ = pilot_bits;
-  const bool scaled = set_power(dpcch_power_dbm_ + change_db, total_over_dpcch_db);
+  const double wanted_dbm = dpcch_power_dbm_ + change_db;
+  const bool scaled = set_power(wanted_dbm, load.total_over_dpcch_db(config_.max_power_dbm - wanted_dbm));
   if (received) {
     update_delta(command, scaled && last_scaled_);
   }

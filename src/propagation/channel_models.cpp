@@ -38,6 +38,7 @@ const std::vector<ChannelModel>& all_models() {
       {"va120", Kind::rayleigh, 120, vehicular_a},
       {"moving", Kind::moving, 0, {{0, 0}, {0, 0}}},
       {"birth_death", Kind::birth_death, 0, {{0, 0}, {0, 0}}},
+      {"static_orthogonal", Kind::fixed, 0, {{0, 0}}, true},
   };
   return models;
 }

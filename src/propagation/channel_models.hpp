@@ -19,6 +19,7 @@ struct ChannelModel {
   Kind kind;
   double speed_kmh;
   std::vector<Path> paths;
+  bool orthogonal = false;  ///< The antennas have the phases of [1 j; 1 -j], not random ones.
 };
 
 /// Throws InputError for an unknown name.

@@ -13,6 +13,7 @@ struct PlacedCode {
   OvsfCode code;
   int frame_offset_chips = 0;
   std::string name;
+  std::optional<int> fdpch_step;  ///< An F-DPCH takes only this step of each of its slots.
 };
 
 /// The frame offset of a channel whose timing is only settled on the air.
@@ -26,6 +27,8 @@ std::vector<PlacedCode> common_codes(const CellConfig& cell);
 
 /// What a link's DPCH takes in a cell, in one of its configurations: the parent code, if compressed mode uses that.
 PlacedCode reserved_dpch_code(const LinkConfig& link, const DownlinkConfig& downlink, int index);
+
+PlacedCode reserved_fdpch_code(const LinkConfig& link, int slot_format, int index);
 
 /// The parts of the common codes that the services take.
 std::vector<PlacedCode> access_codes(const CellConfig& cell);

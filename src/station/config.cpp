@@ -4,6 +4,7 @@
 
 #include "core/require.hpp"
 #include "station/config_checks.hpp"
+#include "station/hspa/hspa_checks.hpp"
 #include "utra/codes/scrambling.hpp"
 
 namespace utra {
@@ -14,7 +15,7 @@ bool LinkConfig::mobile() const {
 }
 
 bool LinkConfig::uses_two_antennas() const {
-  return downlink.diversity != Diversity::none ||
+  return downlink.diversity != Diversity::none || (hsdpa && hsdpa->mimo) ||
          std::any_of(reconfigurations.begin(), reconfigurations.end(),
                      [](const Reconfiguration& later) { return later.downlink.diversity != Diversity::none; });
 }
@@ -47,6 +48,7 @@ void check_cells(std::span<const CellConfig> cells) {
 void check_link_in_cells(const LinkConfig& link, std::span<const CellConfig> cells) {
   require(find_cell(cells, link.cell) != nullptr, "link {} starts in cell {}, which does not exist", link.id,
           link.cell);
+  check_hspa_cells(link, cells);
   for (const CellConfig& cell : cells) {
     if (link.may_come_to(cell)) {
       require(!link.uses_two_antennas() || cell.transmit_antennas == 2,

@@ -8,10 +8,11 @@ namespace {
 
 TpcGeneratorConfig tpc_config_of(const LinkSetup& setup, Direction direction, const Leads& leads) {
   if (direction == Direction::uplink) {
-    return {.db_per_command = setup.uplink.power_control.db_per_command(), .effect_delay_slots = leads.ue_slots};
+    return {.db_per_command = setup.uplink.power_control.db_per_command(),
+            .effect_delay_slots = leads.ue_slots + (setup.fractional ? setup.fractional->command_delay_slots() : 0)};
   }
   return {.db_per_command = setup.downlink.power_control.db_per_command(),
-          .effect_delay_slots = 1 + leads.nodeb_slots,
+          .effect_delay_slots = (setup.fractional ? setup.fractional->effect_delay_slots() : 1) + leads.nodeb_slots,
           .slots_per_command = slots_per_command(setup.downlink.power_control.dpc_mode)};
 }
 
@@ -21,6 +22,8 @@ LinkReceiver::LinkReceiver(const LinkSchedule& schedule, Direction direction, co
     : schedule_(schedule),
       direction_(direction),
       leads_(leads),
+      counts_fields_(direction == Direction::uplink ? schedule.config().dtx_drx.has_value()
+                                                    : !schedule.has_dch(direction)),
       uplink_codes_(schedule.max_codes(Direction::uplink)),
       sync_monitor_(thresholds()) {
   const bool uplink = direction == Direction::uplink;
@@ -28,7 +31,9 @@ LinkReceiver::LinkReceiver(const LinkSchedule& schedule, Direction direction, co
   const int shared_formats = pdsch && !uplink ? static_cast<int>(pdsch->channel.formats.size()) : 1;
   for (const LinkSetup& setup : schedule.setups()) {
     stages_.push_back({TfciDetector(setup.plan(direction), shared_formats), TransportDecoder(setup.plan(direction)),
-                       uplink ? tpc_field_gain(setup.uplink_format) : tpc_field_gain(setup.downlink_layout)});
+                       uplink             ? tpc_field_gain(setup.uplink_format)
+                       : setup.fractional ? 1
+                                          : tpc_field_gain(setup.downlink_layout)});
   }
   uplink_data_.resize(uplink ? schedule.max_frame_bits(direction) : 0);
   restart();
@@ -57,6 +62,9 @@ double LinkReceiver::sir_measured(const FramePosition& slot, float sir, float qu
   const double quality = quality_sir * stage.tpc_field_gain;
   tpc_generator_.measured(slot.slot_count, sir / sums.offset);
   tpc_prior_.measured(quality);
+  if (counts_fields_) {
+    sync_monitor_.field_measured(quality);
+  }
   sums.sir += sir / sums.offset;
   sums.quality += quality;
   ++sums.slots;
@@ -78,16 +86,19 @@ std::span<const SoftBit> LinkReceiver::uplink_data(const SoftFrame& frame, int t
 LinkReceiver::Frame LinkReceiver::decode_frame(const SoftFrame& frame, BlockSink& sink) {
   Stage& stage = stages_[schedule_.setup_index(frame.frame)];
   const auto combinations = static_cast<int>(schedule_.at(frame.frame).plan(direction_).config().combinations.size());
-  const int value = stage.tfci_detector.detect(frame.tfci);
+  const bool has_dch = schedule_.has_dch(direction_);
+  const int value = has_dch ? stage.tfci_detector.detect(frame.tfci) : 0;
   Frame result{value % combinations, value / combinations, frame.frame >= first_counted_frame_};
   sink_ = &sink;
-  stage.decoder.decode_frame(direction_ == Direction::uplink ? uplink_data(frame, result.tfci) : frame.data,
-                             frame.frame, result.tfci, *this, schedule_.rooms(frame.frame, direction_));
+  if (has_dch) {
+    stage.decoder.decode_frame(direction_ == Direction::uplink ? uplink_data(frame, result.tfci) : frame.data,
+                               frame.frame, result.tfci, *this, schedule_.rooms(frame.frame, direction_));
+  }
   if (const FrameSums& sums = sums_[floor_mod(frame.frame, 2)]; sums.frame == frame.frame) {
     result.mean_sir = sums.sir / sums.slots;
     result.quality = sums.quality / sums.slots;
   }
-  result.indication = sync_monitor_.end_frame(result.quality);
+  result.indication = counts_fields_ ? sync_monitor_.end_frame_of_fields() : sync_monitor_.end_frame(result.quality);
   return result;
 }
 

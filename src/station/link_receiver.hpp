@@ -74,6 +74,7 @@ class LinkReceiver final : private BlockSink {
   const LinkSchedule& schedule_;
   Direction direction_;
   Leads leads_;
+  bool counts_fields_;  ///< Not every slot has a TPC field to judge the synchronisation by.
   int uplink_codes_;
   std::vector<Stage> stages_;
   SyncMonitor sync_monitor_;

@@ -96,6 +96,28 @@ FrameRooms LinkSchedule::rooms(std::int64_t frame, Direction direction) const {
   return rooms_around(gaps_, frame, direction, at(frame).downlink.slot_format);
 }
 
+bool LinkSchedule::overlaps_gap(Direction direction, std::int64_t first_step, int steps) const {
+  for (std::int64_t slot = floor_div(first_step, steps_per_slot); slot * steps_per_slot < first_step + steps; ++slot) {
+    if (gaps(slot).in_gap(direction)) {
+      return true;
+    }
+  }
+  return false;
+}
+
+double LinkSchedule::pilot_ratio(std::int64_t frame) const {
+  return gaps_.sequences().empty()
+             ? 1
+             : static_cast<double>(uplink_frame(frame).format.pilot_bits) / at(frame).uplink_format.pilot_bits;
+}
+
+// Release 13, 5.1.2.2.4.1: the command is the one in the first combining period of each cycle.
+bool LinkSchedule::has_fdpch_command(std::int64_t slot_count) const {
+  const LinkSetup& setup = at(floor_div(slot_count, slots_per_frame));
+  return setup.fractional && !gaps(slot_count).in_gap(Direction::downlink) &&
+         floor_mod(setup.fractional->period_of(slot_count), setup.uplink.power_control.slots_per_command()) == 0;
+}
+
 int LinkSchedule::frame_bits(std::int64_t frame, Direction direction, int tfci) const {
   const FrameRooms block = rooms(frame, direction);
   return at(frame).plan(direction).frame_bits(tfci, block[floor_mod(frame, std::ssize(block))]);
@@ -115,7 +137,7 @@ GainFactors LinkSchedule::gain_factors(std::int64_t frame, int tfci) const {
 }
 
 double LinkSchedule::sir_offset_db(std::int64_t frame, Direction direction) const {
-  if (gaps_.sequences().empty()) {
+  if (gaps_.sequences().empty() || (direction == Direction::downlink && !has_dch(direction))) {
     return 0;
   }
   const LinkSetup& setup = at(frame);

@@ -45,6 +45,19 @@ class LinkSchedule {
     return gaps_.sequences().empty() ? SlotGaps() : SlotGaps(gaps_, slot_count);
   }
 
+  [[nodiscard]] bool overlaps_gap(Direction direction, std::int64_t first_step, int steps) const;
+
+  /// The uplink's pilot bits over those of a normal frame.
+  [[nodiscard]] double pilot_ratio(std::int64_t frame) const;
+
+  [[nodiscard]] bool has_dch(Direction direction) const {
+    return direction == Direction::uplink ? config_.uplink.dpdch : !config_.downlink.fractional;
+  }
+  [[nodiscard]] int configured_dpdchs() const { return config_.uplink.dpdch ? config_.uplink.max_codes : 0; }
+
+  /// Whether gaps and algorithm 3 leave a TPC command in that slot of the F-DPCH.
+  [[nodiscard]] bool has_fdpch_command(std::int64_t slot_count) const;
+
   /// The channel bits of a frame with that combination, without its gap.
   [[nodiscard]] int frame_bits(std::int64_t frame, Direction direction, int tfci) const;
 

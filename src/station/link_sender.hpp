@@ -16,6 +16,13 @@ class MessageSource {
   virtual void write_next_message(std::span<Bit> block, std::int64_t frame) = 0;
 };
 
+/// Takes the messages that no DCH carries.
+class MessageSink {
+ public:
+  virtual ~MessageSink() = default;
+  virtual void message_received(std::span<const Bit> message) = 0;
+};
+
 /// What both ends do before modulation: fetch the blocks of one direction and encode each frame.
 class LinkSender final : private BlockSource {
  public:

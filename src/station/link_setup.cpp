@@ -1,6 +1,7 @@
 #include "station/link_setup.hpp"
 
 #include "core/require.hpp"
+#include "station/hspa/hspa_checks.hpp"
 #include "station/signalling.hpp"
 #include "utra/coding/tfci.hpp"
 
@@ -117,11 +118,16 @@ LinkSetup::LinkSetup(const LinkConfig& link, const Reconfiguration& config, cons
     downlink_tti_frames.push_back(channel.tti_frames);
   }
   for (const GapSequence& sequence : gaps.sequences()) {
-    if (sequence.downlink) {
+    if (sequence.downlink && !downlink.fractional) {
       compressed_layouts.emplace_back(&sequence, compressed_layout(downlink, sequence));
     }
   }
+  check_hspa_features(link, downlink, uplink);
   check_features(link, *this);
+  if (downlink.fractional) {
+    fractional.emplace(downlink.fractional->slot_format, downlink.channelisation_code,
+                       downlink.diversity == Diversity::sttd);
+  }
 }
 
 const DpchLayout& LinkSetup::layout_for(const FrameGap& gap) const {
@@ -152,7 +158,8 @@ FrameRooms rooms_around(const GapSchedule& gaps, std::int64_t frame, Direction d
 
 DpchLayout downlink_layout_of(const DownlinkConfig& downlink) {
   const DownlinkSlotFormat format = downlink_slot_format(downlink.slot_format);
-  DpchLayout layout(format, downlink.channelisation_code, downlink.diversity, downlink.power_offsets);
+  DpchLayout layout(format, downlink.fractional ? 0 : downlink.channelisation_code, downlink.diversity,
+                    downlink.power_offsets);
   for (const int index : downlink.more_codes) {
     layout.more_codes.emplace_back(format, index, downlink.diversity, downlink.power_offsets);
   }

@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "modem/downlink/dpch_layout.hpp"
+#include "modem/hspa/fdpch.hpp"
 #include "utra/station/config.hpp"
 
 namespace utra {
@@ -29,6 +30,7 @@ struct LinkSetup {
   UplinkConfig uplink;
   DpchLayout downlink_layout;
   std::vector<std::pair<const GapSequence*, DpchLayout>> compressed_layouts;
+  std::optional<FdpchLayout> fractional;  ///< The layouts and the plan of the downlink then mean nothing.
   UplinkSlotFormat uplink_format;
   MultiplexPlan downlink_plan;
   MultiplexPlan uplink_plan;

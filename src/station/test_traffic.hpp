@@ -8,6 +8,14 @@
 
 namespace utra {
 
+inline void fill_with_random_bits(std::span<Bit> block, Random& random) {
+  std::uint64_t word = 0;
+  for (std::size_t n = 0; n < block.size(); ++n) {
+    word = n % 64 == 0 ? random.next() : word >> 1U;
+    block[n] = word & 1U;
+  }
+}
+
 /// Random transport blocks.
 class TestTraffic final : public BlockSource {
  public:
@@ -34,13 +42,7 @@ class TestTraffic final : public BlockSource {
     return (largest + 1 + random_.below(formats - 1)) % formats;
   }
 
-  void fill_block(std::span<Bit> block, const BlockId& /*id*/) override {
-    std::uint64_t word = 0;
-    for (std::size_t n = 0; n < block.size(); ++n) {
-      word = n % 64 == 0 ? random_.next() : word >> 1U;
-      block[n] = word & 1U;
-    }
-  }
+  void fill_block(std::span<Bit> block, const BlockId& /*id*/) override { fill_with_random_bits(block, random_); }
 
  private:
   MultiplexPlan plan_;

@@ -61,6 +61,10 @@ std::filesystem::path ReferenceTest::signal_path(const std::string& name) {
   return std::filesystem::path(reference_directory()) / "signals" / name;
 }
 
+std::vector<CsvRow> ReferenceTest::standard_table(const std::string& name) {
+  return read_csv(std::filesystem::path(reference_directory()) / ".." / "standard" / "tables" / (name + ".csv"));
+}
+
 std::vector<CsvRow> ReferenceTest::vectors(const std::string& name) {
   return read_csv(std::filesystem::path(reference_directory()) / "vectors" / (name + ".csv"));
 }

@@ -26,6 +26,8 @@ class ReferenceTest : public ::testing::Test {
   void SetUp() override;
   static std::filesystem::path signal_path(const std::string& name);
   static std::vector<CsvRow> vectors(const std::string& name);
+  /// One of the standard's tables, from the folder beside the reference data.
+  static std::vector<CsvRow> standard_table(const std::string& name);
 };
 
 }  // namespace utra::test

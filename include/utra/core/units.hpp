@@ -26,6 +26,12 @@ inline constexpr int samples_per_step = chips_per_step * samples_per_chip;
 inline constexpr int steps_per_slot = chips_per_slot / chips_per_step;
 inline constexpr int steps_per_frame = steps_per_slot * slots_per_frame;
 
+/// The 2 ms of HSPA.
+inline constexpr int slots_per_subframe = 3;
+inline constexpr int subframes_per_frame = slots_per_frame / slots_per_subframe;
+inline constexpr int steps_per_subframe = steps_per_slot * slots_per_subframe;
+inline constexpr double subframe_duration_s = slots_per_subframe * slot_duration_s;
+
 inline constexpr double light_speed_km_s = 299792.458;
 
 /// A count of samples on one station's clock.

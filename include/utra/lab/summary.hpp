@@ -23,6 +23,16 @@ struct BlockCounts {
   }
 };
 
+/// An HS-DSCH or E-DCH.
+struct HarqSummary {
+  /// Of the first transmissions. The throughput is of all that was delivered, since the first block.
+  BlockCounts first;
+  std::int64_t transmissions = 0;
+  std::int64_t delivered_blocks = 0;
+  std::optional<double> mean_cqi;  ///< Of the reports for one block.
+  std::int64_t dual_reports = 0;   ///< The others.
+};
+
 /// Means start 100 ms after the uplink does, when the loops have settled. Powers and SIRs are averaged as powers.
 struct DirectionSummary {
   std::vector<BlockCounts> channels;  ///< For each transport channel; the first steers the outer loop.
@@ -32,6 +42,10 @@ struct DirectionSummary {
   std::optional<double> frequency_offset_hz;
   int fingers = 0;         ///< At the end.
   PayloadSummary payload;  ///< Only when the run has ended.
+  std::optional<HarqSummary> high_speed;
+
+  /// The blocks of the first transport channel, or without a DCH those of `high_speed`. The throughput is that of both.
+  [[nodiscard]] BlockCounts totals() const;
 };
 
 struct LinkSummary {

@@ -9,17 +9,23 @@
 
 namespace utra {
 
-enum class PowerControlAlgorithm { algorithm_1, algorithm_2 };
+/// Algorithm 3 is that of Release 13, 5.1.2.2.4: algorithm 1 on one command in each cycle of slots.
+enum class PowerControlAlgorithm { algorithm_1, algorithm_2, algorithm_3 };
 
 struct UplinkPowerControlConfig {
   PowerControlAlgorithm algorithm = PowerControlAlgorithm::algorithm_1;
   double step_db = 1;  ///< TPC-StepSize, 1 or 2. Algorithm 2 always steps by 1 dB.
   double max_power_dbm = 24;
   double min_power_dbm = -50;
+  int cycle_slots = 3;  ///< Of algorithm 3: 3 or 5.
+
+  [[nodiscard]] int slots_per_command() const {
+    return algorithm == PowerControlAlgorithm::algorithm_3 ? cycle_slots : 1;
+  }
 
   /// The mean change of power that one of a run of equal commands causes.
   [[nodiscard]] double db_per_command() const {
-    return algorithm == PowerControlAlgorithm::algorithm_1 ? step_db : 0.2;
+    return algorithm == PowerControlAlgorithm::algorithm_2 ? 0.2 : step_db;
   }
 };
 
@@ -33,6 +39,14 @@ struct SetCommand {
 
 /// The function gamma of 5.1.2.2.2.3: -1 if any set reliably says so, and otherwise the likelier of 1 and -1.
 int combine_commands(std::span<const SetCommand> commands);
+
+/// Channels that give way at the power limit before all are scaled (5.1.2.6).
+class UplinkLoad {
+ public:
+  virtual ~UplinkLoad() = default;
+  /// `room_db` is the maximum power over the DPCCH's.
+  virtual double total_over_dpcch_db(double room_db) = 0;
+};
 
 /// The UE's transmit power: TS 25.214 5.1.2.2, 5.1.2.3, 5.1.2.4 and 5.1.2.6.
 class UplinkPowerControl {
@@ -53,6 +67,7 @@ class UplinkPowerControl {
   /// Applies the commands since the last slot, then the limits. `total_over_dpcch_db` follows from the gain factors.
   /// In the power control preamble, algorithm 1 applies. In compressed mode, call it for the slots of a gap too.
   void begin_slot(double total_over_dpcch_db, bool in_preamble = false, const SlotGaps& gaps = {}, int pilot_bits = 1);
+  void begin_slot(UplinkLoad& load, bool in_preamble, const SlotGaps& gaps, int pilot_bits);
 
   [[nodiscard]] double dpcch_power_dbm() const { return dpcch_power_dbm_; }
   [[nodiscard]] double total_power_dbm() const { return total_power_dbm_.value_or(dpcch_power_dbm_); }

@@ -19,6 +19,7 @@
 #include "utra/procedures/uplink_power_control.hpp"
 #include "utra/station/access_config.hpp"
 #include "utra/station/common_channel_config.hpp"
+#include "utra/station/hspa_config.hpp"
 #include "utra/station/mobility_config.hpp"
 
 // What RRC and NBAP would signal. docs/scenarios.md describes each setting.
@@ -66,6 +67,8 @@ struct CellConfig {
   std::vector<Bit> tpc_pattern;  ///< For tests: sent over and over from frame 0, in place of the commands.
   CellAccessConfig access;
   CellCommonConfig common;
+  std::optional<CellHsdpaConfig> hsdpa;
+  std::optional<CellEdchConfig> edch;
 
   [[nodiscard]] double cpich_power_dbm() const { return power_dbm + cpich_db; }
 };
@@ -102,6 +105,7 @@ struct DownlinkConfig : DirectionConfig {
   bool secondary_cpich = false;  ///< As the phase reference.
   std::optional<PdschConfig> pdsch;
   bool equaliser = false;  ///< The UE reads the DPCH's data through a chip equaliser in place of its rake.
+  std::optional<FdpchConfig> fractional;  ///< The link then has no downlink DCH.
 };
 
 struct UplinkConfig : DirectionConfig {
@@ -118,6 +122,7 @@ struct UplinkConfig : DirectionConfig {
   double dpcch_power_offset_db = -92;
   std::optional<double> initial_power_dbm;
   UplinkPowerControlConfig power_control;
+  bool dpdch = true;  ///< Without one, the link has no uplink DCH.
 };
 
 /// A new configuration of a running link, from the first multiple of eight frames at or after `frame`.
@@ -161,6 +166,11 @@ struct LinkConfig {
   UeCommonConfig common;
   std::vector<Reconfiguration> reconfigurations;  ///< In order of time, like the actions.
   std::vector<LinkAction> actions;
+  int receive_antennas = 1;  ///< Of the UE.
+  std::optional<HsdpaConfig> hsdpa;
+  std::optional<EdchConfig> edch;
+  std::optional<DtxDrxConfig> dtx_drx;
+  std::optional<Dpcch2Config> dpcch2;
 
   /// Whether it can come to other cells than its first. It then signals on its last transport channel.
   [[nodiscard]] bool mobile() const;

@@ -27,7 +27,7 @@ struct SentSlot {
   Bit tpc = 0;
   std::optional<Bit> feedback;
   std::optional<Complex> w2;
-  bool gap = false;                  ///< Compressed mode leaves the slot out, so the fields above mean nothing.
+  bool gap = false;                  ///< Compressed mode or DTX leaves the slot out, so the fields above mean nothing.
   bool data_off = false;             ///< The cell is not the primary one of SSDT.
   std::optional<int> ssdt_cell;      ///< The primary cell whose ID the UE is sending.
   std::optional<float> pdsch_dbm;    ///< Of the PDSCH slot that was running at this slot's pilot field.
@@ -72,6 +72,23 @@ struct OtherBlock {
   bool crc_ok = false;
 };
 
+/// One transmission of a block of the HS-DSCH or the E-DCH.
+struct HarqBlock {
+  std::int64_t tti = 0;  ///< The HS-DSCH counts the cell's subframes, and the E-DCH the link's TTIs.
+  int bits = 0;
+  int earlier_transmissions = 0;
+  bool crc_ok = false;
+  bool delivered = false;  ///< Its CRC holds, and it has not come before.
+  bool leading = true;     ///< Of several Node Bs, the serving one.
+};
+
+struct SentCqi {
+  std::int64_t subframe = 0;
+  int cqi = 0;
+  std::optional<int> second_cqi;  ///< Both are then of the table for two blocks.
+  std::optional<int> pci;
+};
+
 /// Something that happened, with up to four figures. The names are string literals.
 struct Event {
   struct Detail {
@@ -94,7 +111,8 @@ inline constexpr int no_link = -1;
 struct Report {
   int link = 0;
   Direction direction = Direction::uplink;
-  std::variant<SentSlot, ReceivedSlot, ReceivedBlock, ReceivedFrame, StateChange, OtherBlock, Event> content;
+  std::variant<SentSlot, ReceivedSlot, ReceivedBlock, ReceivedFrame, StateChange, OtherBlock, Event, HarqBlock, SentCqi>
+      content;
   double time_s = 0;        ///< How far the station's receiver had come.
   std::optional<int> cell;  ///< The cell that reports. The controller and the UE have none.
 };

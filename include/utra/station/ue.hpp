@@ -20,7 +20,7 @@ class Ue final : public Station {
   Ue(const UeConfig& config, StationObserver& observer, JobRunner& jobs, const LinkTraffic& traffic = {});
   ~Ue() override;
 
-  [[nodiscard]] int receive_antennas() const override { return 1; }
+  [[nodiscard]] int receive_antennas() const override;
   [[nodiscard]] int transmit_antennas() const override { return 1; }
   [[nodiscard]] int lead_slots() const override;
   void receive(std::span<const ConstIqSpan> antennas) override;

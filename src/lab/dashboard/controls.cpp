@@ -147,7 +147,7 @@ Controls::Accepted Controls::change(const Setting& request, int usual_link, doub
   Link& state = state_of(link);
   const PowerControlAlgorithm algorithm =
       loops.algorithm.value_or(state.schedule.at(loops.frame).uplink.power_control.algorithm);
-  require(algorithm == PowerControlAlgorithm::algorithm_1 || loops.uplink.step_db.value_or(1) == 1,
+  require(algorithm != PowerControlAlgorithm::algorithm_2 || loops.uplink.step_db.value_or(1) == 1,
           "request: uplink.step_db: algorithm 2 always steps by 1 dB");
   if (root.has("uplink") || root.has("downlink")) {
     require(loop_changes_ < max_loop_changes, "request: a run takes {} changes of its loops", max_loop_changes);
@@ -173,7 +173,7 @@ Json Controls::settings(int link, double time_s) {
   const LinkSetup& setup = state.schedule.at(std::max(frame_at(link, time_s), state.last_frame));
   Json json{{"uplink", power_loops_json(setup.uplink, setup.uplink.power_control.step_db)},
             {"downlink", power_loops_json(setup.downlink, setup.downlink.power_control.step_db)}};
-  json["uplink"]["algorithm"] = setup.uplink.power_control.algorithm == PowerControlAlgorithm::algorithm_1 ? 1 : 2;
+  json["uplink"]["algorithm"] = 1 + static_cast<int>(setup.uplink.power_control.algorithm);
   json["downlink"]["diversity"] = diversity_choices()[static_cast<std::size_t>(setup.downlink.diversity)].first;
   if (run_.air != nullptr) {
     const ChannelModel& model = channel_model(state.channel.model);

@@ -42,7 +42,7 @@ struct WatchedLink {
 };
 
 Json direction_json(const DirectionSummary& direction) {
-  const BlockCounts& counts = direction.channels.front();
+  const BlockCounts counts = direction.totals();
   return {{"blocks", counts.blocks},
           {"bler", or_null(counts.bler())},
           {"throughput_kbps", counts.throughput_kbps},

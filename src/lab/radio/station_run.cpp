@@ -127,12 +127,14 @@ RunSummary run_ue(const Scenario& scenario, int index, const RadioOptions& radio
   check_references(scenario);
   require(index >= 0 && index < std::ssize(scenario.ues), "there is no UE {}; allowed: 0 to {}", index,
           scenario.ues.size() - 1);
-  const Scenario own = with_ues(scenario, [&](const ScenarioUe& ue) { return ue.link.id == index; });
-  const StreamSettings stream{.receive_hz = own.radio.downlink_frequency_hz,
+  Scenario own = with_ues(scenario, [&](const ScenarioUe& ue) { return ue.link.id == index; });
+  const StreamSettings stream{.receive_antennas = own.ues[0].link.receive_antennas,
+                              .receive_hz = own.radio.downlink_frequency_hz,
                               .transmit_hz = own.radio.uplink_frequency_hz};
   const double max_power_dbm = own.ues[0].link.uplink.power_control.max_power_dbm;
   EndRun end(own, {.nodeb = false}, {own.radio, radio, stream, max_power_dbm, full_scale_dbm(own), options.overwrite},
              options);
+  own.ues[0].link.receive_antennas = std::min(own.ues[0].link.receive_antennas, end.opened().radio->receive_antennas());
   std::optional<Ue> ue;
   Helpers helpers;
   JobRunner& jobs = helpers.workers.emplace_back(!end.opened().realtime());

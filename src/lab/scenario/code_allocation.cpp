@@ -7,6 +7,7 @@
 
 #include "modem/downlink/ocns_transmitter.hpp"
 #include "station/cell_codes.hpp"
+#include "station/hspa/hs_setup.hpp"
 
 namespace utra {
 namespace {
@@ -100,9 +101,10 @@ class CodeTrees {
 std::vector<CodeRequest> dpch_requests(const LinkConfig& link, DownlinkConfig& downlink, const TableReader& table) {
   std::vector<CodeRequest> requests;
   const auto add = [&](int& index, const char* key) {
-    requests.push_back({downlink_slot_format(downlink.slot_format).spreading_factor, index, table.has(key),
-                        [&link, &downlink](int trial) { return reserved_dpch_code(link, downlink, trial); }, link.id,
-                        link.mobile() ? std::nullopt : std::optional(link.cell), table, key, &downlink});
+    requests.push_back(
+        {downlink.fractional ? chips_per_step : downlink_slot_format(downlink.slot_format).spreading_factor, index,
+         table.has(key), [&link, &downlink](int trial) { return reserved_dpch_code(link, downlink, trial); }, link.id,
+         link.mobile() ? std::nullopt : std::optional(link.cell), table, key, &downlink});
   };
   add(downlink.channelisation_code, "channelisation_code");
   for (int& index : downlink.more_codes) {
@@ -123,6 +125,17 @@ CodeRequest pdsch_request(const LinkConfig& link, PdschConfig& pdsch, const Tabl
           link.cell,
           table,
           "pdsch"};
+}
+
+CodeRequest dpcch2_request(const LinkConfig& link, Dpcch2Config& dpcch2, const TableReader& table) {
+  return {chips_per_step,
+          dpcch2.channelisation_code,
+          dpcch2.channelisation_code >= 0,
+          [&link, &dpcch2](int index) { return reserved_fdpch_code(link, dpcch2.slot_format, index); },
+          -1,
+          serving_hs_cell(link),
+          table,
+          "fdpch"};
 }
 
 void allocate_requests(CodeTrees& trees, std::span<const CodeRequest> requests) {
@@ -174,6 +187,9 @@ void allocate_codes(Scenario& scenario, std::span<const LinkTables> tables, cons
     LinkConfig& link = scenario.ues[n].link;
     for (const CodeRequest& request : dpch_requests(link, link.downlink, tables[n].downlink)) {
       requests.push_back(request);
+    }
+    if (link.dpcch2) {
+      requests.push_back(dpcch2_request(link, *link.dpcch2, tables[n].downlink));
     }
     if (link.downlink.pdsch) {
       requests.push_back(pdsch_request(link, *link.downlink.pdsch, tables[n].downlink));

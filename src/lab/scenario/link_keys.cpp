@@ -5,6 +5,7 @@
 #include "lab/scenario/procedure_keys.hpp"
 #include "lab/scenario/reference_keys.hpp"
 #include "lab/scenario/transport_keys.hpp"
+#include "modem/hspa/fdpch.hpp"
 #include "station/link_setup.hpp"
 #include "utra/codes/scrambling.hpp"
 #include "utra/core/errors.hpp"
@@ -17,6 +18,9 @@ constexpr double downlink_gap_db = 3.8;
 constexpr double uplink_gap_db = 4.7;
 constexpr double turbo_gain_db = -0.5;
 constexpr double uncoded_loss_db = 6;
+constexpr double fdpch_sir_db = 3;
+/// With no DPDCH to steer the outer loop, the target stays where the DPCCH is a good reference for HSPA.
+constexpr double lone_dpcch_sir_db = 7;
 constexpr int max_downlink_codes = 8;
 /// The outer loop keeps the TPC field this far above Qin, however little the data needs.
 constexpr double q_in_margin_db = 1;
@@ -123,12 +127,27 @@ void read_more_codes(TableReader& table, DownlinkConfig& downlink, int spreading
   downlink.power_control.max_power_db -= std::round(db_from_power(static_cast<double>(codes)));
 }
 
+/// UEs in a row get the formats that let them share a code.
+void read_fdpch(TableReader& table, LinkConfig& link) {
+  FdpchConfig config{link.id % fdpch_slot_formats};
+  table.read("slot_format", config.slot_format, 0, fdpch_slot_formats - 1);
+  table.read("tpc_error_target", config.tpc_error_target, 0.001, 0.2);
+  link.downlink.fractional = table.switched_on() || link.dtx_drx ? std::optional(config) : std::nullopt;
+  if (link.downlink.fractional) {
+    link.downlink.diversity = Diversity::none;
+  }
+  if (link.hsdpa && link.hsdpa->mimo) {
+    link.downlink.diversity = Diversity::sttd;
+  }
+}
+
 void read_downlink(TableReader& table, DownlinkConfig& downlink, const SyncThresholds& thresholds) {
   read_reference_channel(table, downlink);
   table.read("slot_format", downlink.slot_format, 0, downlink_slot_formats - 1);
   const DownlinkSlotFormat format = downlink_slot_format(downlink.slot_format);
   downlink.channelisation_code = 0;  // Until a free one is allocated.
-  table.read("channelisation_code", downlink.channelisation_code, 0, format.spreading_factor - 1);
+  table.read("channelisation_code", downlink.channelisation_code, 0,
+             (downlink.fractional ? chips_per_step : format.spreading_factor) - 1);
   read_more_codes(table, downlink, format.spreading_factor);
   table.read("frame_offset_chips", downlink.frame_offset_chips, 0, chips_per_frame - chips_per_step);
   if (downlink.frame_offset_chips % chips_per_step != 0) {
@@ -147,6 +166,10 @@ void read_downlink(TableReader& table, DownlinkConfig& downlink, const SyncThres
                  format.tfci_bits > 0);
 
   const MultiplexPlan plan = checked_plan(table, [&] { return downlink_plan_of(downlink); });
+  if (downlink.fractional) {
+    read_loops(table, downlink, fdpch_sir_db, thresholds.q_in_db);
+    return;
+  }
   read_loops(table, downlink, needed_snr_db(plan, downlink_gap_db) + downlink.power_offsets.pilot_db,
              thresholds.q_in_db - db_from_power(tpc_field_gain(downlink_layout_of(downlink))));
 }
@@ -154,7 +177,10 @@ void read_downlink(TableReader& table, DownlinkConfig& downlink, const SyncThres
 void read_uplink_power(TableReader& table, UplinkConfig& uplink) {
   UplinkPowerControlConfig& power = uplink.power_control;
   table.choose("algorithm", power.algorithm,
-               {{"1", PowerControlAlgorithm::algorithm_1}, {"2", PowerControlAlgorithm::algorithm_2}});
+               {{"1", PowerControlAlgorithm::algorithm_1},
+                {"2", PowerControlAlgorithm::algorithm_2},
+                {"3", PowerControlAlgorithm::algorithm_3}});
+  table.choose("cycle_slots", power.cycle_slots, {{"3", 3}, {"5", 5}});
   table.choose("step_db", power.step_db, {{"1", 1}, {"2", 2}});
   if (power.algorithm == PowerControlAlgorithm::algorithm_2 && power.step_db != 1) {
     table.fail("step_db", "algorithm 2 always steps by 1 dB; allowed: 1");
@@ -198,8 +224,10 @@ void read_uplink(TableReader& table, UplinkConfig& uplink, const SyncThresholds&
   const int largest = largest_combination(plan);
   const double control_over_data = static_cast<double>(plan.frame_bits(largest)) / plan.codes(largest) /
                                    steps_per_frame / std::pow(uplink.gain_factors.nominal_relation(), 2);
-  read_loops(table, uplink, needed_snr_db(plan, uplink_gap_db) + db_from_power(control_over_data / 2),
-             thresholds.q_in_db - db_from_power(tpc_field_gain(format)));
+  read_loops(
+      table, uplink,
+      uplink.dpdch ? needed_snr_db(plan, uplink_gap_db) + db_from_power(control_over_data / 2) : lone_dpcch_sir_db,
+      thresholds.q_in_db - db_from_power(tpc_field_gain(format)));
 }
 
 void read_thresholds(TableReader& table, const std::string& direction, SyncThresholds& thresholds) {
@@ -235,6 +263,7 @@ LinkTables read_link(TableReader& ue, LinkConfig& link) {
   const LinkTables tables{ue.table("downlink"), ue.table("uplink")};
   TableReader& synchronisation = ue.table("synchronisation");
   read_synchronisation(synchronisation, link.synchronisation);
+  read_fdpch(tables.downlink.table("fdpch"), link);
   read_downlink(tables.downlink, link.downlink, link.synchronisation.downlink);
   // Mode 2's pilots pass through its first weights, which can put the UE in a null that only its feedback ends.
   if (link.downlink.diversity == Diversity::closed_loop_2 && !synchronisation.has("post_verification")) {
@@ -242,7 +271,9 @@ LinkTables read_link(TableReader& ue, LinkConfig& link) {
   }
   const bool closed_loop = is_closed_loop(link.downlink.diversity);
   const int fbi_bits = (closed_loop ? 1 : 0) + (link.ssdt ? link.ssdt->coding.fbi_bits : 0);
-  link.uplink.slot_format = fbi_bits > 1 ? 5 : link.uplink.slot_format;
+  link.uplink.dpdch = !link.downlink.fractional;
+  tables.uplink.read("dpdch", link.uplink.dpdch);
+  link.uplink.slot_format = fbi_bits > 1 ? 5 : link.uplink.dpdch ? link.uplink.slot_format : fbi_bits == 1 ? 3 : 1;
   read_uplink(tables.uplink, link.uplink, link.synchronisation.uplink);
   const int present_bits = uplink_slot_format(link.uplink.slot_format, link.uplink.release).fbi_bits;
   const std::string diversity_key = tables.downlink.full_key("diversity");

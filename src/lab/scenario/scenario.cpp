@@ -7,6 +7,7 @@
 #include "lab/scenario/access_keys.hpp"
 #include "lab/scenario/code_allocation.hpp"
 #include "lab/scenario/common_channel_keys.hpp"
+#include "lab/scenario/hspa_keys.hpp"
 #include "lab/scenario/payload_keys.hpp"
 #include "lab/scenario/procedure_keys.hpp"
 #include "lab/scenario/radio_keys.hpp"
@@ -157,7 +158,9 @@ LinkTables read_ue(TableReader& table, Scenario& scenario) {
   table.read("cell", ue.link.cell, 0, static_cast<int>(scenario.cells.size()) - 1);
   const ScenarioCell& cell = scenario.cells[ue.link.cell];
   read_link_procedures(table, ue.link, cell.config.first_sfn);
+  read_hsdpa_keys(table, ue.link, scenario);
   const LinkTables tables = read_link(table, ue.link);
+  read_edch_keys(table, ue.link, scenario);
   read_channels(table.table("channel"), ue, scenario.cells);
   if (!tables.uplink.has("dpcch_power_offset_db")) {
     ue.link.uplink.dpcch_power_offset_db = open_loop_offset_db(cell, ue.link.uplink);
@@ -237,14 +240,17 @@ void read_ues(TableReader& root, Scenario& scenario, const std::vector<TableRead
   }
   read_access_keys(scenario, cell_tables, ue_tables);
   read_common_channel_keys(scenario, cell_tables, ue_tables);
+  read_hspa_cell_keys(scenario, cell_tables);
   allocate_codes(scenario, link_tables, timeline);
   for (ScenarioUe& ue : scenario.ues) {
-    ue_tables[ue.link.id]->blame({"compressed_mode", "handover", "ssdt", "downlink"},
-                                 [&] { const LinkSchedule check(ue.link); });
+    ue_tables[ue.link.id]->blame(
+        {"dtx_drx", "dpcch2", "compressed_mode", "handover", "ssdt", "downlink", "uplink", "hsdpa"},
+        [&] { const LinkSchedule check(ue.link); });
     const CellConfig& cell = scenario.cells[ue.link.cell].config;
     ue.downlink_payload = read_payload(link_tables[ue.link.id].downlink, ue.link, Direction::downlink, cell);
     ue.uplink_payload = read_payload(link_tables[ue.link.id].uplink, ue.link, Direction::uplink, cell);
   }
+  check_hspa_keys(scenario, ue_tables);
 }
 
 /// A file goes before a built-in scenario of its name.

@@ -90,7 +90,7 @@ void check_self_contained(const Scenario& scenario) {
 }
 
 RunCounts counts_of(const DirectionSummary& direction) {
-  const BlockCounts first = direction.channels.empty() ? BlockCounts() : direction.channels.front();
+  const BlockCounts first = direction.totals();
   const auto power = [](const std::optional<double>& db) { return db ? std::pow(10, *db / 10) : 0; };
   return {first.blocks, first.errors, power(direction.sir_db), power(direction.transmit_power_dbm)};
 }

@@ -43,7 +43,8 @@ struct CpchControlSlot {
 
 class CpchControlReceiver {
  public:
-  CpchControlReceiver(int code, int transmit_antennas) : channel_({512, code}, 1), antennas_(transmit_antennas) {}
+  CpchControlReceiver(int code, int transmit_antennas)
+      : channel_({512, code}, max_antennas), antennas_(transmit_antennas) {}
 
   static constexpr int tpc_last_step = 1;
 

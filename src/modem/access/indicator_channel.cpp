@@ -29,7 +29,7 @@ void IndicatorTransmitter::add_step(CodeSum& sum, std::int64_t step) {
 }
 
 IndicatorReceiver::IndicatorReceiver(int code, double level_db, int transmit_antennas)
-    : channel_({256, code}, 1),
+    : channel_({256, code}, max_antennas),
       amplitude_(static_cast<float>(amplitude_from_db(level_db))),
       transmit_antennas_(transmit_antennas) {}
 

@@ -39,7 +39,7 @@ class StatusTransmitter {
 class StatusReceiver {
  public:
   StatusReceiver(int code, int channels, int transmit_antennas)
-      : channel_({256, code}, 1), layout_{channels}, antennas_(transmit_antennas) {}
+      : channel_({256, code}, max_antennas), layout_{channels}, antennas_(transmit_antennas) {}
 
   /// Forgets all. Call it whenever steps have been left out.
   void restart() {

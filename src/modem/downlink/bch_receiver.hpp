@@ -31,7 +31,7 @@ class BchReceiver {
   void end_frame();
   BchResult decode(std::int64_t first_frame);
 
-  CodeChannel channel_{pccpch_code, 1};
+  CodeChannel channel_{pccpch_code, max_antennas};
   BchDecoder decoder_;
   std::array<std::array<Complex, pccpch_frame_symbols>, max_antennas> combined_{};
   TtiBits as_plain_{};

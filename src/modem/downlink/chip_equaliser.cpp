@@ -34,27 +34,91 @@ float power_of(const std::array<Complex, max_antennas>& gains) {
   return std::norm(gains[0]) + std::norm(gains[1]);
 }
 
+ChannelSnapshot taps_of_antenna(const ChannelSnapshot& channel, int antenna) {
+  ChannelSnapshot own;
+  for (const ChannelSnapshot::Tap& tap : channel.taps()) {
+    if (tap.antenna == antenna) {
+      own.storage[own.count++] = tap;
+    }
+  }
+  return own;
+}
+
+template <std::size_t Size>
+struct Planar {
+  alignas(64) std::array<float, Size> i;
+  alignas(64) std::array<float, Size> q;
+
+  IqSpan span() { return {i.data(), q.data(), Size}; }
+  Complex operator[](int n) const { return {i[n], q[n]}; }
+  void set(int n, Complex value) {
+    i[n] = value.real();
+    q[n] = value.imag();
+  }
+};
+
 }  // namespace
 
-ChipEqualiser::ChipEqualiser(const CpichTracker& tracker)
+/// In one object, so that the compiler sees that they do not overlap, and makes vectors of the loops.
+struct ChipEqualiser::Spectra {
+  std::array<float, band_bins> pulse;
+  // Of one receive antenna.
+  Planar<band_bins> received;
+  std::array<Planar<band_bins>, max_antennas> responses;
+  // Over all of them, folded to the chip rate: H^H H with its diagonal as I and Q, and H^H r.
+  Planar<block_window_chips> diagonal;
+  Planar<block_window_chips> cross;
+  std::array<Planar<block_window_chips>, max_antennas> matched;
+
+  template <int First, int Count>
+  void fold() {
+    for (int n = 0; n < Count; ++n) {
+      const Complex first = responses[0][First + n];
+      const Complex second = responses[1][First + n];
+      diagonal.set(n, diagonal[n] + pulse[First + n] * Complex(std::norm(first), std::norm(second)));
+      cross.set(n, cross[n] + pulse[First + n] * std::conj(first) * second);
+      matched[0].set(n, matched[0][n] + std::conj(first) * received[First + n]);
+      matched[1].set(n, matched[1][n] + std::conj(second) * received[First + n]);
+    }
+  }
+
+  /// Turns H^H H into (H^H H + I)^-1, and H^H r into its product with that.
+  void solve() {
+    for (int n = 0; n < block_window_chips; ++n) {
+      const Matrix inverse = inverse_of({diagonal.i[n] + 1, diagonal.q[n] + 1, cross[n]});
+      const Pair equalised = product(inverse, matched[0][n], matched[1][n]);
+      matched[0].set(n, equalised[0]);
+      matched[1].set(n, equalised[1]);
+      diagonal.set(n, {inverse.g11, inverse.g22});
+      cross.set(n, inverse.g12);
+    }
+  }
+};
+
+ChipEqualiser::ChipEqualiser(const CpichTracker& tracker, int lag_steps)
     : tracker_(tracker),
+      lag_steps_(lag_steps),
       scrambling_code_(tracker.rake().scrambling_code()),
       sample_fft_(samples_per_chip * block_window_chips),
       chip_fft_(block_window_chips),
+      band_(std::make_unique<Spectra>()),
       samples_(sample_fft_.size()),
       sample_spectrum_(sample_fft_.size()),
       ones_(band_bins),
       phasors_(band_bins) {
-  paths_.reserve(max_fingers);
+  for (Branch& branch : branches_) {
+    branch.paths.reserve(max_fingers);
+  }
   for (int bin = 0; bin < band_bins; ++bin) {
     const double cycles_per_chip = (bin - band_bins / 2.0) / block_window_chips;
-    pulse_spectrum_.push_back(static_cast<float>(raised_cosine_spectrum(cycles_per_chip, pulse_roll_off)));
+    band_->pulse[bin] = static_cast<float>(raised_cosine_spectrum(cycles_per_chip, pulse_roll_off));
     ones_.set(bin, 1);
   }
-  responses_.fill(IqBuffer(band_bins));
   spectra_.fill(AlignedVector<Complex>(block_window_chips));
   block_ = spectra_;
 }
+
+ChipEqualiser::~ChipEqualiser() = default;
 
 void ChipEqualiser::restart() {
   notes_ = {};
@@ -64,38 +128,61 @@ void ChipEqualiser::restart() {
 void ChipEqualiser::note_step() {
   const Rake& rake = tracker_.rake();
   notes_[floor_mod(rake.step(), kept_steps)] = {rake.step_lost() ? Complex() : rake.correction(),
-                                                rake.position_samples(), rake.received_power_mw()};
+                                                rake.position_samples(),
+                                                {rake.received_power_mw(0), rake.received_power_mw(1)}};
   if (floor_mod(rake.step(), steps_per_slot) == 0) {
     sch_[floor_mod(rake.step() / steps_per_slot, kept_slots)] = tracker_.sch();
   }
 }
 
 void ChipEqualiser::advance(const DownlinkFrontEnd& front_end) {
-  const std::int64_t step = tracker_.rake().settled_step();
-  if (floor_mod(step, block_steps) == 0) {
-    equalise_block(front_end.antennas().front(), step);
+  if (floor_mod(step(), block_steps) == 0) {
+    equalise_block(front_end.antennas(), step());
   }
-  descramble(step);
+  descramble(step());
 }
 
-void ChipEqualiser::equalise_block(const MatchedFilter& filter, std::int64_t first_step) {
+AntennaGram ChipEqualiser::gram() const {
+  const bool lost = notes_[floor_mod(step(), kept_steps)].correction == Complex() || load_ == 0;
+  const float scale = lost ? 0 : chips_per_step / load_;
+  return {scale * gram_.g11, scale * gram_.g22, scale * gram_.g12};
+}
+
+void ChipEqualiser::equalise_block(std::span<const MatchedFilter> filters, std::int64_t first_step) {
   const StepNote& note = notes_[floor_mod(first_step, kept_steps)];
   const ChannelSnapshot channel = tracker_.rake().channel_around(first_step);
   unbias_ = gram_ = {};
-  const float energy = separate_paths(channel);
-  if (energy < 1e-25F || note.power_mw < 1e-25F) {
+  bool heard = false;
+  for (int antenna = 0; antenna < std::ssize(filters); ++antenna) {
+    Branch& branch = branches_[antenna];
+    const ChannelSnapshot own = taps_of_antenna(channel, antenna);
+    const float energy = separate_paths(branch.paths, own);
+    if (energy < 1e-25F || note.power_mw[antenna] < 1e-25F) {
+      branch.paths.clear();
+      continue;
+    }
+    blocks_ = std::min(blocks_ + (std::exchange(heard, true) ? 0 : 1), load_memory_blocks);
+    estimate_levels(branch, own, energy, note.power_mw[antenna]);
+  }
+  if (!heard) {
     return;
   }
-  const auto [earliest, latest] = std::minmax_element(
-      paths_.begin(), paths_.end(), [](const Path& a, const Path& b) { return a.delay_samples < b.delay_samples; });
-  const SampleTime middle = std::llround(note.position_samples + (earliest->delay_samples + latest->delay_samples) / 2);
+  const auto [earliest, latest] =
+      std::ranges::minmax(branches_[branches_[0].paths.empty() ? 1 : 0].paths, {}, &Path::delay_samples);
+  const SampleTime middle = std::llround(note.position_samples + (earliest.delay_samples + latest.delay_samples) / 2);
   const SampleTime first = middle - guard_chips * samples_per_chip;
-  if (!filter.intact_from(first)) {
+  if (!filters.front().intact_from(first)) {
     return;
   }
-  estimate_levels(channel, energy, note.power_mw);
-  transform(filter, first);
-  build_response(static_cast<double>(middle) - note.position_samples);
+  band_->diagonal = band_->cross = band_->matched[0] = band_->matched[1] = {};
+  for (std::size_t antenna = 0; antenna < filters.size(); ++antenna) {
+    if (const Branch& branch = branches_[antenna]; !branch.paths.empty()) {
+      transform(filters[antenna], first, 1 / std::sqrt(branch.noise_mw * load_));
+      build_response(branch, static_cast<double>(middle) - note.position_samples);
+      band_->fold<0, block_window_chips>();
+      band_->fold<block_window_chips, band_bins - block_window_chips>();
+    }
+  }
   unbias_ = inverse_of(divide_spectra());
   gram_ = {unbias_.g11 - 1, unbias_.g22 - 1, unbias_.g12};
   for (int antenna = 0; antenna < max_antennas; ++antenna) {
@@ -104,14 +191,14 @@ void ChipEqualiser::equalise_block(const MatchedFilter& filter, std::int64_t fir
 }
 
 // A finger also sees the flanks of the paths beside it. Returns the pilots' power over all paths and antennas.
-float ChipEqualiser::separate_paths(const ChannelSnapshot& channel) {
+float ChipEqualiser::separate_paths(std::vector<Path>& paths, const ChannelSnapshot& channel) const {
   const auto taps = channel.taps();
-  paths_.clear();
+  paths.clear();
   std::array<std::array<float, max_fingers>, max_fingers> overlaps{};
   for (std::size_t n = 0; n < taps.size(); ++n) {
-    paths_.push_back({tracker_.rake().fingers().fingers[taps[n].finger].delay_samples, {}});
+    paths.push_back({tracker_.rake().fingers().fingers[taps[n].finger].delay_samples, {}});
     for (std::size_t other = 0; other < n; ++other) {
-      const double chips = (paths_[n].delay_samples - paths_[other].delay_samples) / samples_per_chip;
+      const double chips = (paths[n].delay_samples - paths[other].delay_samples) / samples_per_chip;
       overlaps[n][other] = overlaps[other][n] = static_cast<float>(raised_cosine(chips, pulse_roll_off));
     }
   }
@@ -121,13 +208,13 @@ float ChipEqualiser::separate_paths(const ChannelSnapshot& channel) {
       for (std::size_t n = 0; n < taps.size(); ++n) {
         Complex others;
         for (std::size_t other = 0; other < taps.size(); ++other) {
-          others += overlaps[n][other] * paths_[other].gain[antenna];
+          others += overlaps[n][other] * paths[other].gain[antenna];
         }
-        paths_[n].gain[antenna] = taps[n].gain[antenna] - others / (1 + path_loading);
+        paths[n].gain[antenna] = taps[n].gain[antenna] - others / (1 + path_loading);
       }
     }
     for (std::size_t n = 0; n < taps.size(); ++n) {
-      energy += (std::conj(paths_[n].gain[antenna]) * taps[n].gain[antenna]).real();
+      energy += (std::conj(paths[n].gain[antenna]) * taps[n].gain[antenna]).real();
     }
   }
   return energy;
@@ -135,73 +222,66 @@ float ChipEqualiser::separate_paths(const ChannelSnapshot& channel) {
 
 // A finger's noise is all that is received, less the cell's power on the finger's own path, which is orthogonal.
 // That gives the cell's power over its pilots', and with it the noise that does not come from the cell.
-void ChipEqualiser::estimate_levels(const ChannelSnapshot& channel, float channel_energy, float power_mw) {
+void ChipEqualiser::estimate_levels(Branch& branch, const ChannelSnapshot& channel, float channel_energy,
+                                    float power_mw) {
   const auto& strongest = *std::max_element(channel.taps().begin(), channel.taps().end(),
                                             [](auto& a, auto& b) { return power_of(a.gain) < power_of(b.gain); });
   const float disturbance_mw = chips_per_step / strongest.inverse_noise;
-  blocks_ = std::min(blocks_ + 1, load_memory_blocks);
   mean_orthogonal_ += (1 - disturbance_mw / power_mw - mean_orthogonal_) / static_cast<float>(blocks_);
   mean_pilot_ += (power_of(strongest.gain) / power_mw - mean_pilot_) / static_cast<float>(blocks_);
   load_ = std::max(mean_orthogonal_ / std::max(mean_pilot_, 1e-6F), 1.0F);
 
   const float noise_mw = disturbance_mw - load_ * std::max(channel_energy - power_of(strongest.gain), 0.0F);
-  noise_mw_ += (noise_mw - noise_mw_) / static_cast<float>(std::min(blocks_, noise_memory_blocks));
+  branch.noise_mw += (noise_mw - branch.noise_mw) / static_cast<float>(std::min(blocks_, noise_memory_blocks));
   // Too little noise would make it invert the errors of the channel estimate.
-  noise_mw_ = std::clamp(noise_mw_, 0.03F * disturbance_mw, 1.5F * disturbance_mw);
+  branch.noise_mw = std::clamp(branch.noise_mw, 0.03F * disturbance_mw, 1.5F * disturbance_mw);
 }
 
-void ChipEqualiser::transform(const MatchedFilter& filter, SampleTime first) {
-  for (int phase = 0; phase < samples_per_chip; ++phase) {
-    static_assert(block_window_chips <= MatchedFilter::max_view_chips);
-    const ConstIqSpan chips = filter.chips(first + phase, block_window_chips);
-    for (int n = 0; n < block_window_chips; ++n) {
-      samples_[samples_per_chip * n + phase] = chips[n];
-    }
+void ChipEqualiser::transform(const MatchedFilter& filter, SampleTime first, float scale) {
+  static_assert(block_window_chips <= MatchedFilter::max_view_chips && samples_per_chip == 2);
+  const ConstIqSpan even = filter.chips(first, block_window_chips);
+  const ConstIqSpan odd = filter.chips(first + 1, block_window_chips);
+  for (int n = 0; n < block_window_chips; ++n) {
+    samples_[2 * n] = even[n];
+    samples_[2 * n + 1] = odd[n];
   }
   sample_fft_.forward(sample_spectrum_, samples_);
+  constexpr int samples = samples_per_chip * block_window_chips;
+  for (int n = 0; n < band_bins / 2; ++n) {
+    band_->received.set(n, scale / samples * sample_spectrum_[samples - band_bins / 2 + n]);
+    band_->received.set(band_bins / 2 + n, scale / samples * sample_spectrum_[n]);
+  }
 }
 
 // In units of the noise, so that no power is too small for a float.
-void ChipEqualiser::build_response(double origin_samples) {
-  const float scale = std::sqrt(load_ / noise_mw_);
-  for (IqBuffer& response : responses_) {
-    fill_zero(response.span());
-  }
-  for (const Path& path : paths_) {
+void ChipEqualiser::build_response(const Branch& branch, double origin_samples) {
+  const float scale = std::sqrt(load_ / branch.noise_mw);
+  band_->responses = {};
+  for (const Path& path : branch.paths) {
     const double rad_per_bin =
         -2 * std::numbers::pi * (path.delay_samples - origin_samples) / static_cast<double>(sample_fft_.size());
     kernels::rotate(phasors_.span(), ones_.span(), -rad_per_bin * band_bins / 2, rad_per_bin);
     for (int antenna = 0; antenna < max_antennas; ++antenna) {
-      kernels::add_path(responses_[antenna].span(), phasors_.span(), std::array{1.0F}, scale * path.gain[antenna], {});
+      kernels::add_path(band_->responses[antenna].span(), phasors_.span(), std::array{1.0F}, scale * path.gain[antenna],
+                        {});
     }
   }
 }
 
-// At each frequency: the filter matched to the channel H, folded to the chip rate, then (H^H H + I)^-1.
-// Returns the mean of that inverse, which is the covariance of the errors.
+// Returns the mean of (H^H H + I)^-1, which is the covariance of the errors.
 ChipEqualiser::Matrix ChipEqualiser::divide_spectra() {
-  constexpr int samples = samples_per_chip * block_window_chips;
-  const float scale = 1 / (samples * std::sqrt(noise_mw_ * load_));
-  Matrix sum;
-  for (int bin = 0; bin < block_window_chips; ++bin) {
-    Matrix covariance{1, 1, {}};
-    Pair matched{};
-    for (int alias = bin; alias < band_bins; alias += block_window_chips) {
-      const Complex first = responses_[0][alias];
-      const Complex second = responses_[1][alias];
-      const Complex received = scale * sample_spectrum_[(alias - band_bins / 2 + samples) % samples];
-      const float pulse = pulse_spectrum_[alias];
-      covariance += {pulse * std::norm(first), pulse * std::norm(second), pulse * std::conj(first) * second};
-      matched = {matched[0] + std::conj(first) * received, matched[1] + std::conj(second) * received};
+  band_->solve();
+  constexpr int below_zero = band_bins / 2;
+  for (int antenna = 0; antenna < max_antennas; ++antenna) {
+    for (int n = 0; n < below_zero; ++n) {
+      spectra_[antenna][block_window_chips - below_zero + n] = band_->matched[antenna][n];
     }
-    const Matrix inverse = inverse_of(covariance);
-    const Pair equalised = product(inverse, matched[0], matched[1]);
-    const int place = (bin - band_bins / 2 + block_window_chips) % block_window_chips;
-    spectra_[0][place] = equalised[0];
-    spectra_[1][place] = equalised[1];
-    sum += inverse;
+    for (int n = below_zero; n < block_window_chips; ++n) {
+      spectra_[antenna][n - below_zero] = band_->matched[antenna][n];
+    }
   }
-  return {sum.g11 / block_window_chips, sum.g22 / block_window_chips, sum.g12 / float{block_window_chips}};
+  const auto mean = [](const auto& values) { return std::reduce(values.begin(), values.end()) / block_window_chips; };
+  return {mean(band_->diagonal.i), mean(band_->diagonal.q), {mean(band_->cross.i), mean(band_->cross.q)}};
 }
 
 void ChipEqualiser::descramble(std::int64_t step) {

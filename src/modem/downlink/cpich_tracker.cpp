@@ -5,8 +5,9 @@
 
 namespace utra {
 
-CpichTracker::CpichTracker(int primary_code, int secondary_scrambling_code, int channelisation_code)
-    : rake_({.transmit_antennas = 2, .pilot_code = channelisation_code},
+CpichTracker::CpichTracker(int primary_code, int secondary_scrambling_code, int channelisation_code,
+                           int receive_antennas)
+    : rake_({.receive_antennas = receive_antennas, .transmit_antennas = 2, .pilot_code = channelisation_code},
             downlink_scrambling_code(primary_code_number(primary_code) + secondary_scrambling_code)),
       sch_remover_(primary_code) {}
 

@@ -8,8 +8,9 @@ namespace utra {
 /// A rake on a cell's CPICH. It always estimates two transmit antennas; an absent one fades out by itself.
 class CpichTracker {
  public:
-  /// The last two pick a secondary CPICH.
-  explicit CpichTracker(int primary_code, int secondary_scrambling_code = 0, int channelisation_code = 0);
+  /// The two other codes pick a secondary CPICH.
+  explicit CpichTracker(int primary_code, int secondary_scrambling_code = 0, int channelisation_code = 0,
+                        int receive_antennas = 1);
 
   /// Starts with the first slot after `from`, given that frame 0 starts at `frame_start_samples` on a path.
   void start(double frame_start_samples, SampleTime from, double drift_samples_per_slot = 0);

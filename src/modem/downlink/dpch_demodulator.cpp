@@ -31,8 +31,8 @@ float DpchDemodulator::Amplitude::positive_mean() const {
 }
 
 DpchDemodulator::DpchDemodulator(int min_spreading_factor, int max_codes, std::optional<int> scrambling_code_number)
-    : codes_(max_codes,
-             {CodeChannel({min_spreading_factor, 0}, 1), DpchCombiner(chips_per_slot / min_spreading_factor)}),
+    : codes_(max_codes, {CodeChannel({min_spreading_factor, 0}, max_antennas),
+                         DpchCombiner(chips_per_slot / min_spreading_factor)}),
       prompt_(chips_per_slot / min_spreading_factor),
       data_(max_codes * 2 * chips_per_frame / min_spreading_factor) {
   for (std::size_t side = 0; scrambling_code_number && side < alternative_scrambling_shifts.size(); ++side) {

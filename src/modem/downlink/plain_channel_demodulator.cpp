@@ -4,7 +4,7 @@ namespace utra {
 
 PlainChannelDemodulator::PlainChannelDemodulator(const PlainChannelLayout& layout, float amplitude)
     : layout_(layout),
-      channel_(layout.code, 1),
+      channel_(layout.code, max_antennas),
       sending_{amplitude},
       data_(layout.format.frame_data_bits()),
       tfci_(layout.format.tfci_bits * slots_per_frame) {

@@ -173,6 +173,34 @@ const Complex* Rake::despread_uplink(const Reception& reception, bool silent, in
   return arm_symbols_.data();
 }
 
+// Each arm is taken to fade, with the mean power that it has had.
+float Rake::presence(const Reception& reception, std::span<const Bit> pilots) const {
+  const auto arms = fingers_.arms();
+  std::array<Complex, max_arms> sums{};
+  for (int step = 0; step < std::ssize(pilots); ++step) {
+    std::array<const kernels::PackedChip*, max_arms> chips{};
+    for (std::size_t n = 0; n < arms.size(); ++n) {
+      chips[n] = reception.fine[arms[n].antenna].step_at(quarters_of(*arms[n].finger) +
+                                                         step * samples_per_step * kernels::phases_per_sample);
+    }
+    std::array<Complex, 2 * max_arms> symbols;
+    kernels::despread_packed(symbols.data(), {chips.data(), arms.size()}, scrambling_code_.signs(step_in_frame_ + step),
+                             1, mean_chip_scale * bit_level(pilots[step]));
+    for (std::size_t n = 0; n < arms.size(); ++n) {
+      sums[n] += symbols[2 * n];
+    }
+  }
+  const auto count = static_cast<float>(pilots.size());
+  float ratio = 0;
+  for (std::size_t n = 0; n < arms.size(); ++n) {
+    if (const Arm& arm = *arms[n].arm; arm.noise_samples > 0) {
+      const float snr = count * arm.tracks[0].power / arm.noise;
+      ratio += snr / (1 + snr) * std::norm(sums[n]) / (count * arm.noise) - std::log1p(snr);
+    }
+  }
+  return ratio;
+}
+
 // From the phases before and after each finger's, moved to where the finger is between them.
 void Rake::despread_slopes(const Reception& reception) {
   if (!step_measures_timing_) {

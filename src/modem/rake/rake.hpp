@@ -8,6 +8,7 @@
 #include "modem/rake/search_pace.hpp"
 #include "modem/rake/timing_loop.hpp"
 #include "modem/scrambling_sequence.hpp"
+#include "utra/core/bits.hpp"
 
 namespace utra {
 
@@ -43,10 +44,10 @@ class Rake {
   /// Asks the cache for what the next slot needs.
   void prefetch_slot() const;
 
-  /// True once the next step has arrived on all fingers.
-  [[nodiscard]] bool ready(const Reception& reception) const {
+  /// True once the next steps have arrived on all fingers.
+  [[nodiscard]] bool ready(const Reception& reception, int steps = 1) const {
     return position_samples_ + last_delay_samples_ + (reception.fine.empty() ? 1 : 1 + FineChips::lag_samples) <
-           static_cast<double>(reception.end - samples_per_step);
+           static_cast<double>(reception.end - steps * samples_per_step);
   }
 
   /// A step in which the transmitter is known to be `silent` counts as lost.
@@ -55,6 +56,9 @@ class Rake {
   /// In its place, for fine chips with only a DPDCH of up to kernels::max_packed_symbols a step beside the pilots.
   /// It leaves no chips. For each arm in turn it returns the pilot and the DPDCH's symbols; for a lost step, zeros.
   const Complex* despread_uplink(const Reception& reception, bool silent, int symbols);
+
+  /// The log-likelihood ratio that the next steps hold these pilots and not silence. They must be ready, in fine chips.
+  [[nodiscard]] float presence(const Reception& reception, std::span<const Bit> pilots) const;
 
   /// Takes a known signal out of the step. `chips` is what descrambling makes of it for a channel of 1.
   void subtract(ConstIqSpan chips, const ChannelSnapshot& channel, int source);
@@ -79,7 +83,7 @@ class Rake {
   [[nodiscard]] double position_samples() const { return position_samples_; }
   [[nodiscard]] const ScramblingSequence& scrambling_code() const { return scrambling_code_; }
   [[nodiscard]] ConstIqSpan scrambling_chips() const { return scrambling_code_.chips(); }
-  [[nodiscard]] float received_power_mw() const { return power_mw_[0]; }
+  [[nodiscard]] float received_power_mw(int antenna = 0) const { return power_mw_[antenna]; }
   /// The factor that takes the carrier offset out of this step's symbols.
   [[nodiscard]] Complex correction() const { return correction_; }
 

@@ -15,6 +15,8 @@ constexpr int searches_per_window = 12;
 /// At the right timing, the pilots agree with their pattern to 0.9 or more at an SIR of 0 dB; at another, below 0.5.
 constexpr float least_pilot_agreement = 0.7F;
 constexpr int checked_pilots = 60;
+/// The fine chips are not kept for longer than so many take to arrive.
+constexpr int probed_pilots = 4;
 
 RakeConfig rake_config(const UplinkDemodulator::Config& config) {
   // The pilots are weaker than the CPICH, but the UE has already taken out most of the drift and carrier offset.
@@ -25,6 +27,15 @@ RakeConfig rake_config(const UplinkDemodulator::Config& config) {
           .timing_steps = 4,
           .search_period_slots = config.search_period_slots,
           .search_phase_slots = config.search_phase_slots};
+}
+
+IqBuffer scrambling_with_control_code(const UplinkDemodulator::Config& config) {
+  IqBuffer code = uplink_scrambling_code(config.scrambling_code, config.short_scrambling);
+  const std::vector<float> control = ovsf_chips({chips_per_step, config.control_code});
+  for (std::size_t n = 0; config.control_code != 0 && n < code.size(); ++n) {
+    code.set(n, control[n % chips_per_step] * code[n]);
+  }
+  return code;
 }
 
 /// The DPCCH is on Q.
@@ -52,8 +63,9 @@ float estimate_sir(const Rake& rake, int pilots) {
 
 UplinkDemodulator::UplinkDemodulator(const Config& config)
     : config_(config),
-      rake_(rake_config(config), uplink_scrambling_code(config.scrambling_code, config.short_scrambling)),
+      rake_(rake_config(config), scrambling_with_control_code(config)),
       control_(uplink_dpcch_code, config.antennas, CodeChannel::settled_depth_steps),
+      chips_(config.keeps_chips ? std::make_unique<ChipCombiner>(config.antennas) : nullptr),
       data_(config.dpdchs * chips_per_frame / config.min_spreading_factor),
       step_symbols_(chips_per_step / config.min_spreading_factor) {
   data_channels_.emplace_back(uplink_dpdch_code(config.min_spreading_factor), config.antennas,
@@ -100,7 +112,10 @@ void UplinkDemodulator::advance(const Reception& reception, Listener& listener) 
     if (position.step_in_frame == 0) {
       frames_[floor_mod(position.frame, 2)] = listener.frame_format(position.frame);
     }
-    despread(reception, frame_of(position).gap.idle(position.slot));
+    if (position.step_in_slot == 0 && !begin_slot(reception, position, listener)) {
+      return;
+    }
+    despread(reception, slot_silent_);
     rake_.observe(read_control_bit(position));
     report(position, listener);
     read_settled_step(listener);
@@ -110,14 +125,32 @@ void UplinkDemodulator::advance(const Reception& reception, Listener& listener) 
   }
 }
 
+// False while it has to wait for more pilots. They are there before the SIR is due.
+bool UplinkDemodulator::begin_slot(const Reception& reception, const FramePosition& position, Listener& listener) {
+  const auto& [format, gap] = frame_of(position);
+  slot_silent_ = gap.idle(position.slot);
+  if (slot_silent_ || !rake_.has_path() || !listener.may_be_silent(position)) {
+    return true;
+  }
+  const auto pilots = uplink_pilots(format.pilot_bits, position.slot).first(std::min(probed_pilots, format.pilot_bits));
+  if (!rake_.ready(reception, static_cast<int>(pilots.size()))) {
+    return false;
+  }
+  slot_silent_ = rake_.presence(reception, pilots) < 0;
+  return true;
+}
+
 void UplinkDemodulator::despread(const Reception& reception, bool silent) {
-  if (const auto count = static_cast<int>(step_symbols_.size()); count <= kernels::max_packed_symbols) {
+  if (const auto count = static_cast<int>(step_symbols_.size()); !chips_ && count <= kernels::max_packed_symbols) {
     const Complex* symbols = rake_.despread_uplink(reception, silent, count);
     control_.keep(rake_, symbols, 1 + count);
     data_channels_.front().keep(rake_, symbols + 1, 1 + count);
     return;
   }
   rake_.descramble(reception, silent);
+  if (chips_) {
+    chips_->keep(rake_);
+  }
   control_.despread(rake_);
   for (CodeChannel& data : data_channels_) {
     data.despread(rake_);
@@ -167,8 +200,8 @@ void UplinkDemodulator::report(const FramePosition& position, Listener& listener
 }
 
 void UplinkDemodulator::search(const Reception& reception, const FramePosition& position) {
-  const auto& [format, gap] = frame_of(position);
-  if (gap.idle(position.slot)) {
+  const UplinkSlotFormat& format = frame_of(position).format;
+  if (slot_silent_) {
     return;
   }
   const auto bits = uplink_pilots(format.pilot_bits, position.slot).first(std::min(prompt_pilots, format.pilot_bits));
@@ -216,6 +249,9 @@ void UplinkDemodulator::read_settled_step(Listener& listener) {
   }
   const ChannelSnapshot& channel = rake_.settled_channel();
   read_data(step, channel);
+  if (CombinedStep* sum = chips_ ? listener.combined_step(step) : nullptr) {
+    chips_->add_step(*sum, step, channel);
+  }
 
   const auto& [format, gap] = frame_of(position);
   if (position.step_in_frame == 0) {

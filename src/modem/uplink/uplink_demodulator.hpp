@@ -5,6 +5,7 @@
 #include "utra/framing/slot_formats.hpp"
 #include "utra/framing/timing.hpp"
 
+#include "modem/uplink/chip_combiner.hpp"
 #include "modem/uplink/uplink_frame.hpp"
 #include "utra/coding/tfci.hpp"
 
@@ -24,6 +25,10 @@ class UplinkDemodulator {
     virtual void fbi_received(const FramePosition& slot, std::span<const SoftBit> fbi) = 0;
     virtual void tpc_received(const FramePosition& slot, SoftBit tpc) = 0;
     virtual void frame_received(const SoftFrame& frame) = 0;
+    /// If the UE may leave this slot out (TS 25.214 6C.2), its first pilots decide.
+    virtual bool may_be_silent(const FramePosition& /*slot*/) { return false; }
+    /// Where to add the chips of a settled step, with `Config::keeps_chips`.
+    virtual CombinedStep* combined_step(std::int64_t /*step*/) { return nullptr; }
   };
 
   /// The SIR of a slot is known after this many steps at the latest: five pilots end in time for the TPC field of
@@ -41,6 +46,8 @@ class UplinkDemodulator {
     /// Users that share a processor take turns at the path search.
     int search_period_slots = SearchPace::least_period_slots;
     int search_phase_slots = 0;
+    bool keeps_chips = false;  ///< For the channels beside the DPCCH and DPDCHs.
+    int control_code = 0;      ///< The DPCCH is on C(256, control_code). All other codes are taken times this one.
   };
 
   explicit UplinkDemodulator(const Config& config);
@@ -66,6 +73,7 @@ class UplinkDemodulator {
   [[nodiscard]] const UplinkFrame& frame_of(const FramePosition& position) const {
     return frames_[floor_mod(position.frame, 2)];
   }
+  [[nodiscard]] bool begin_slot(const Reception& reception, const FramePosition& position, Listener& listener);
   void despread(const Reception& reception, bool silent);
   [[nodiscard]] PilotReference read_control_bit(const FramePosition& position);
   void check_pilot(SoftBit agreement);
@@ -79,6 +87,7 @@ class UplinkDemodulator {
   Rake rake_;
   CodeChannel control_;
   std::vector<CodeChannel> data_channels_;  ///< One for each pair of DPDCHs.
+  std::unique_ptr<ChipCombiner> chips_;
   std::vector<SoftBit> data_;
   std::array<SoftBit, tfci_word_bits> tfci_{};
   std::vector<Complex> step_symbols_;
@@ -86,6 +95,7 @@ class UplinkDemodulator {
   double first_frame_position_ = 0;
   std::array<UplinkFrame, 2> frames_;
   std::array<SoftBit, steps_per_slot> control_llrs_{};
+  bool slot_silent_ = false;
   bool acquired_ = false;
   bool restart_due_ = false;
   /// A short code also matches whole DPCCH bits away from the true timing. Only the pilot pattern tells these apart.

@@ -37,7 +37,7 @@ void UplinkTransmitter::add_data(const FramePosition& position) {
   }
 }
 
-ConstIqSpan UplinkTransmitter::render(const FramePosition& position) {
+IqSpan UplinkTransmitter::spread(const FramePosition& position) {
   fill_zero(chips_.span());
   control_.slot = position.slot;
   control_.tfci_word = tfci_fields_;
@@ -45,6 +45,10 @@ ConstIqSpan UplinkTransmitter::render(const FramePosition& position) {
   const Complex on_q(0, amplitude_ * bit_level(control));
   kernels::add_spread(chips_.span(), {&on_q, 1}, control_code_.chips());
   add_data(position);
+  return chips_.span();
+}
+
+ConstIqSpan UplinkTransmitter::scramble(const FramePosition& position) {
   kernels::scramble(chips_.span(), chips_.span(), scrambling_code_.signs(position.step_in_frame));
   return chips_.span();
 }

@@ -25,6 +25,7 @@ class UplinkTransmitter {
   void begin_frame(const UplinkFrame& frame, int tfci, int data_bits, int dpdchs, double beta_ratio);
 
   void set_dpcch_power_mw(double power_mw) { amplitude_ = static_cast<float>(std::sqrt(power_mw)); }
+  [[nodiscard]] float dpcch_amplitude() const { return amplitude_; }
   void set_feedback(std::optional<Bit> feedback) {
     control_.has_feedback = feedback.has_value();
     control_.feedback = feedback.value_or(1);
@@ -32,8 +33,14 @@ class UplinkTransmitter {
   void set_site_bit(int index, Bit bit) { control_.site[index] = bit; }
   void set_tpc(Bit tpc) { control_.tpc = tpc; }
 
-  /// The chips of a step outside the gap, for PulseShaper::add.
-  ConstIqSpan render(const FramePosition& position);
+  /// The chips of a step outside the gap. More channels can be added to them.
+  IqSpan spread(const FramePosition& position);
+  /// Those chips, for PulseShaper::add.
+  ConstIqSpan scramble(const FramePosition& position);
+  ConstIqSpan render(const FramePosition& position) {
+    spread(position);
+    return scramble(position);
+  }
 
  private:
   void add_data(const FramePosition& position);

@@ -129,6 +129,14 @@ void ControlledLink::deliver_block(std::span<const Bit> block, const BlockId& id
   }
 }
 
+bool ControlledLink::edch_block_received(std::span<const Bit> block, std::int64_t frame) {
+  const PacketSink::Packet packet = edch_sink_.take(block);
+  if (!packet.message.empty()) {
+    mobility_.report_received(read_measurement_report(packet.message), frame);
+  }
+  return packet.is_new;
+}
+
 void ControlledLink::close_frame(std::int64_t frame, std::span<const SetFrame* const> sets) {
   // About when a Node B has demodulated the frame. It does not depend on which of them was last.
   constexpr int demodulation_steps = 36;

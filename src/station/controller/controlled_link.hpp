@@ -6,6 +6,7 @@
 #include "station/block_account.hpp"
 #include "station/controller/mobility.hpp"
 #include "station/controller/selection_combiner.hpp"
+#include "station/hspa/packet_queue.hpp"
 #include "station/link_sender.hpp"
 #include "station/report_gate.hpp"
 
@@ -55,6 +56,12 @@ class ControlledLink final : private MessageSource, private BlockSink {
   SetFrame& begin_uplink_frame(int nodeb, std::int64_t frame);
   void end_uplink_frame(int nodeb, std::int64_t frame);
 
+  /// For a link whose signalling has no DCH.
+  [[nodiscard]] MessageSource& messages() { return *this; }
+
+  /// Takes a good block of the E-DCH from any Node B. False if it has come before.
+  bool edch_block_received(std::span<const Bit> block, std::int64_t frame);
+
  private:
   void write_next_message(std::span<Bit> block, std::int64_t frame) override;
   void deliver_block(std::span<const Bit> block, const BlockId& id, bool crc_ok) override;
@@ -74,6 +81,7 @@ class ControlledLink final : private MessageSource, private BlockSink {
   LinkSender sender_;
   std::optional<TestTraffic> pdsch_traffic_;
   BlockAccount account_;
+  PacketSink edch_sink_;
   std::array<DownlinkFrame, 4> downlink_frames_;
   /// For even and odd frames, as one Node B's can be up to a frame later than another's.
   std::array<std::array<SetFrame, 2>, max_cells> mailboxes_;

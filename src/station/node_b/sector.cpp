@@ -4,6 +4,7 @@
 
 #include "core/require.hpp"
 #include "station/cell_codes.hpp"
+#include "station/hspa/hs_setup.hpp"
 #include "station/slot_steps.hpp"
 #include "utra/station/node_b.hpp"
 
@@ -40,6 +41,9 @@ std::vector<OvsfCode> checked_codes(const CellConfig& cell, std::span<const Link
       for (const Reconfiguration& later : link.reconfigurations) {
         add_dpch_codes(owners.back(), link, later.downlink);
       }
+    }
+    if (link.dpcch2 && serving_hs_cell(link) == cell.id) {
+      owners.push_back({reserved_fdpch_code(link, link.dpcch2->slot_format, link.dpcch2->channelisation_code)});
     }
     if (const std::optional<PdschConfig>& pdsch = link.downlink.pdsch; pdsch && link.cell == cell.id) {
       owners.push_back({{{pdsch->spreading_factor, pdsch->channelisation_code}}});
@@ -96,6 +100,11 @@ Sector::Sector(const CellConfig& cell, int delay_steps, const NetworkConfig& net
                             *this};
   add_access_services(services_, context);
   add_common_channel_services(services_, context);
+  if (cell.hsdpa) {
+    auto scheduler = std::make_unique<HsScheduler>(*cell.hsdpa);
+    hs_scheduler_ = scheduler.get();
+    services_.push_back(std::move(scheduler));
+  }
   grants_.reserve(links.size());
 }
 

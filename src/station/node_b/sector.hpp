@@ -7,6 +7,7 @@
 #include "station/controller/controlled_link.hpp"
 #include "station/node_b/cell_service.hpp"
 #include "station/node_b/common_channels.hpp"
+#include "station/node_b/hspa/hs_scheduler.hpp"
 
 namespace utra {
 
@@ -37,6 +38,9 @@ class Sector final : private ConnectionRequests {
 
   void set_threads(int threads);
 
+  /// The cell must have HSDPA.
+  void enrol(HsCandidate& candidate) { hs_scheduler_->enrol(candidate); }
+
   /// Like Station's, for this cell's antennas.
   void receive(std::span<const ConstIqSpan> antennas);
 
@@ -62,6 +66,7 @@ class Sector final : private ConnectionRequests {
   std::vector<CodeSum> sums_;  ///< A slot of them for each thread. Those of the steps that are not open are empty.
   CommonChannels common_;
   CellServices services_;
+  HsScheduler* hs_scheduler_ = nullptr;  ///< One of the services.
   std::vector<int> grants_;
 };
 

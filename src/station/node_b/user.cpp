@@ -1,5 +1,7 @@
 #include "station/node_b/user.hpp"
 
+#include "station/node_b/hspa/user_hspa.hpp"
+
 namespace utra {
 namespace {
 
@@ -17,11 +19,17 @@ User::User(ControlledLink& link, std::deque<Sector>& sectors, const NetworkConfi
       report_(gate_, time_, schedule_.config().id, Direction::uplink),
       uplink_(schedule_, sectors, stagger),
       receiver_(schedule_, Direction::uplink, network.leads),
-      downlink_(link, sectors, network, report_.about(schedule_.config().id, Direction::downlink), stagger) {
+      downlink_(link, sectors, network, report_.about(schedule_.config().id, Direction::downlink), stagger),
+      lead_slots_(network.leads.nodeb_slots) {
   if (const std::optional<SsdtConfig>& ssdt = schedule_.config().ssdt) {
     ssdt_.emplace(ssdt->coding, ssdt->q_th_db);
   }
+  if (schedule_.config().hsdpa || schedule_.config().edch) {
+    hspa_ = std::make_unique<UserHspa>(link, sectors, network, stagger, downlink_, report_);
+  }
 }
+
+User::~User() = default;
 
 // Step a) of procedures A and B: a new set is in the initial state, and one that gains a link keeps its own.
 void User::start_set(const Leg& leg, const CellConfig& cell) {
@@ -33,11 +41,17 @@ void User::start_set(const Leg& leg, const CellConfig& cell) {
   synchronised_ = false;
   first_set_ = leg.first_set;
   failed_frames_ = 0;
+  if (hspa_) {
+    hspa_->restart();
+  }
 }
 
 void User::receive(int steps_ago) {
   time_ += samples_per_step;
   uplink_.receive(steps_ago, *this);
+  if (hspa_) {
+    hspa_->receive(steps_ago);
+  }
 }
 
 void User::run_slot(int thread) {
@@ -68,16 +82,23 @@ void User::add_step(Turn turn) {
       }
       uplink_.start(sector, *leg);
       downlink_.start(branch, *leg);
+      if (hspa_) {
+        hspa_->start(sector, *leg);
+      }
     }
     branch.leg = leg;
     link_step = leg != nullptr ? sector.step(turn) - leg->offset_steps : link_step;
   }
   if (link_step) {
     const FramePosition position(*link_step);
-    if (downlink_.begin_step(position, turn)) {
+    // 5.1.2.2.1: a slot that DTX has left out gets no command.
+    if (downlink_.begin_step(position, turn) && last_silent_slot_ != position.slot_count - 1 - lead_slots_) {
       downlink_.set_tpc(next_command(position));
     }
     downlink_.add_step(position);
+  }
+  for (std::size_t n = 0; hspa_ && n < downlink_.branches().size(); ++n) {
+    hspa_->add_step(downlink_.branches()[n], turn, link_set_.state() == RadioLinkSet::State::in_sync);
   }
 }
 
@@ -90,12 +111,17 @@ Bit User::next_command(const FramePosition& position) {
     return receiver_.command(position.slot_count, orders_.sir_target_db);
   }
   const bool first = link_set_.state() == RadioLinkSet::State::initial ? first_set_ : downlink_.alone();
-  return initial_tpc_command(first ? schedule_.config().synchronisation.tpc_pattern_count : 0, position.slot_count);
+  return initial_tpc_command(first ? schedule_.config().synchronisation.tpc_pattern_count : 0,
+                             floor_mod(position.slot_count, 4 * slots_per_frame) /
+                                 schedule_.at(position.frame).uplink.power_control.slots_per_command());
 }
 
 void User::pilots_ended(const FramePosition& position, const UserUplink::Slot& slot) {
   if (position.slot == 0) {
     orders_ = link_.orders(position.frame);
+  }
+  if (!slot.sir && synchronised_ && schedule_.config().dtx_drx) {
+    last_silent_slot_ = position.slot_count;
   }
   if (slot.sir) {
     const double offset_db = receiver_.sir_measured(position, *slot.sir, *slot.sir);
@@ -129,11 +155,17 @@ void User::slot_ended(const FramePosition& position, const UserUplink::Slot& slo
   }
   // Beside other sets, a weak uplink is no sign of a loss, and leaning to "up" would only unbalance the links.
   const SoftBit command = downlink_.alone() ? receiver_.weigh_command(*slot.tpc) : *slot.tpc;
-  downlink_.tpc_received(position, command);
+  if (!hspa_ || !hspa_->steers_downlink()) {
+    downlink_.tpc_received(position, command);
+  }
   if (slot_report_.slot_count == position.slot_count) {
     slot_report_.tpc = hard_decision(command);
     report_(slot_report_);
   }
+}
+
+void User::chips_combined(std::int64_t step, const CombinedStep& chips) {
+  hspa_->chips_combined(step, chips);
 }
 
 void User::frame_received(const SoftFrame& frame) {

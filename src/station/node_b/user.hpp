@@ -7,12 +7,15 @@
 
 namespace utra {
 
+class UserHspa;
+
 /// One user's radio link set at a Node B: it receives the uplink and steers the downlink from it.
 /// It is dormant while the controller gives none of its sectors a leg.
 class User final : private UserUplink::Listener {
  public:
   User(ControlledLink& link, std::deque<Sector>& sectors, const NetworkConfig& network, StationObserver& observer,
        const Stagger& stagger);
+  ~User() override;
   User(const User&) = delete;
   User& operator=(const User&) = delete;
 
@@ -33,6 +36,7 @@ class User final : private UserUplink::Listener {
   void fbi_ended(const FramePosition& position, const UserUplink::Slot& slot) override;
   void slot_ended(const FramePosition& position, const UserUplink::Slot& slot) override;
   void frame_received(const SoftFrame& frame) override;
+  void chips_combined(std::int64_t step, const CombinedStep& chips) override;
 
   void start_set(const Leg& leg, const CellConfig& cell);
   Bit next_command(const FramePosition& position);
@@ -49,6 +53,9 @@ class User final : private UserUplink::Listener {
   RadioLinkSet link_set_{{}};
   UserDownlink downlink_;
   std::optional<SsdtDetector> ssdt_;
+  std::unique_ptr<UserHspa> hspa_;
+  int lead_slots_;
+  std::int64_t last_silent_slot_ = -1;  ///< Of those that DTX has left out.
   ControlledLink::Orders orders_;
   ReceivedSlot slot_report_;
   /// Chip and frame synchronisation of the uplink (TS 25.214 4.3.2.3 e), which closes the loops.

@@ -100,11 +100,14 @@ bool UserDownlink::begin_step(const FramePosition& position, Turn turn) {
   turn_ = turn;
   if (position.step_in_frame == 0) {
     begin_frame(position);
-  } else if (position.step_in_frame == steps_per_frame - encoding_lead_steps_) {
+  } else if (position.step_in_frame == steps_per_frame - encoding_lead_steps_ && !setup_->fractional) {
     link_.downlink_frame(position.frame + 1);
   }
   if (position.step_in_slot == 0) {
     begin_slot(position);
+  }
+  if (setup_->fractional) {
+    return position.step_in_slot == setup_->fractional->step && schedule_.has_fdpch_command(position.slot_count);
   }
   return position.step_in_slot == frame_.layout->first_tpc_step() && sends_downlink_tpc(frame_.gap, position.slot);
 }
@@ -123,6 +126,9 @@ void UserDownlink::begin_frame(const FramePosition& position) {
   const std::optional<double> fixed_db = schedule_.config().handover.reference_power_db;
   reference_power_db_ = fixed_db || alone_ ? fixed_db : orders.reference_power_db;
 
+  if (setup_->fractional) {
+    return;
+  }
   const ControlledLink::DownlinkFrame& content = link_.downlink_frame(position.frame);
   for (Branch& branch : branches_) {
     if (branch.leg == nullptr) {
@@ -154,7 +160,23 @@ void UserDownlink::begin_slot(const FramePosition& position) {
   }
 }
 
+void UserDownlink::add_fdpch_step(const FramePosition& position, const FdpchLayout& layout) {
+  if (position.step_in_slot == FdpchLayout::power_step) {
+    update_at_pilot(position);
+  }
+  for (Branch& branch : branches_) {
+    if (branch.leg != nullptr && has_tpc_) {
+      layout.add_symbol(branch.sector.sum(turn_), tpc_, branch.power_dbm);
+    }
+  }
+  has_tpc_ = false;
+}
+
 void UserDownlink::add_step(const FramePosition& position) {
+  if (setup_->fractional) {
+    add_fdpch_step(position, *setup_->fractional);
+    return;
+  }
   // A PDSCH slot that starts in a step with the pilots, but before them, still has the old power and weights.
   const DpchLayout& layout = *frame_.layout;
   const bool updates = position.step_in_slot == layout.code.first_step(layout.first_pilot());
@@ -179,6 +201,7 @@ void UserDownlink::add_step(const FramePosition& position) {
 
 void UserDownlink::add_pdsch_step() {
   for (Branch& branch : branches_) {
+    branch.border_weights = branch.weights.weights();
     if (Sector& sector = branch.sector;
         pdsch_ && branch.leg != nullptr && sector.cell().id == schedule_.config().cell) {
       pdsch_->add_step(sector.sum(turn_), FramePosition(sector.step(turn_)), branch.power_dbm,

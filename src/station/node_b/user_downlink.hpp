@@ -22,6 +22,7 @@ class UserDownlink {
     Reporter report;
     DpchTransmitter transmitter;
     WeightSetter weights;
+    AntennaWeights border_weights;  ///< For a slot of a shared channel that starts with this step (TS 25.214 7.1).
     const Leg* leg = nullptr;
     double power_dbm = 0;  ///< Of the DPDCH, since the last pilot field.
     bool primary = true;
@@ -49,7 +50,10 @@ class UserDownlink {
 
   /// Call for each step of the link in turn, and then add_step(). True if that needs set_tpc() first.
   bool begin_step(const FramePosition& position, Turn turn);
-  void set_tpc(Bit tpc) { tpc_ = tpc; }
+  void set_tpc(Bit tpc) {
+    tpc_ = tpc;
+    has_tpc_ = true;
+  }
   void add_step(const FramePosition& position);
 
   [[nodiscard]] double power_db() const { return power_control_.power_db(); }
@@ -58,6 +62,7 @@ class UserDownlink {
  private:
   void begin_frame(const FramePosition& position);
   void begin_slot(const FramePosition& position);
+  void add_fdpch_step(const FramePosition& position, const FdpchLayout& layout);
   void add_pdsch_step();
   void update_at_pilot(const FramePosition& position);
   void update_weights(Branch& branch, const FramePosition& position, const SlotGaps& gaps);
@@ -83,6 +88,7 @@ class UserDownlink {
   bool alone_ = true;
   bool leading_ = true;
   Bit tpc_ = 1;
+  bool has_tpc_ = false;  ///< For the F-DPCH, which is silent otherwise.
   std::int64_t last_slot_count_ = -1;
 };
 

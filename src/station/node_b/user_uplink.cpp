@@ -1,5 +1,6 @@
 #include "station/node_b/user_uplink.hpp"
 
+#include "modem/hspa/uplink_codes.hpp"
 #include "station/draw_picture.hpp"
 
 namespace utra {
@@ -9,7 +10,7 @@ namespace {
 constexpr int timing_freedom_samples = 640;
 
 UplinkDemodulator::Config demodulator_config(const LinkSchedule& schedule, const CellConfig& cell,
-                                             const Stagger& stagger) {
+                                             const Stagger& stagger, bool second_dpcch) {
   return {.scrambling_code = schedule.config().uplink.scrambling_code,
           .short_scrambling = schedule.config().uplink.short_scrambling,
           .min_spreading_factor = schedule.min_spreading_factor(Direction::uplink),
@@ -18,13 +19,26 @@ UplinkDemodulator::Config demodulator_config(const LinkSchedule& schedule, const
           .max_round_trip_samples = 2 * cell.radius_km / light_speed_km_s * sample_rate_hz,
           .max_early_samples = schedule.mobile() ? timing_freedom_samples : 0,
           .search_period_slots = stagger.search_period_slots(),
-          .search_phase_slots = stagger.search_phase_slots()};
+          .search_phase_slots = stagger.search_phase_slots(),
+          .keeps_chips = schedule.config().hsdpa || schedule.config().edch,
+          .control_code = second_dpcch ? dpcch2_code : 0};
 }
 
 }  // namespace
 
 UserUplink::Branch::Branch(UserUplink& parent, const Sector& own_sector, const Stagger& stagger)
-    : set(parent), sector(own_sector), demodulator(demodulator_config(parent.schedule_, own_sector.cell(), stagger)) {}
+    : set(parent),
+      sector(own_sector),
+      demodulator(demodulator_config(parent.schedule_, own_sector.cell(), stagger, parent.second_dpcch_)) {}
+
+UplinkFrame UserUplink::Branch::frame_format(std::int64_t frame) {
+  const UplinkFrame format = set.schedule_.uplink_frame(frame);
+  return set.second_dpcch_ ? UplinkFrame{uplink_slot_format(1), format.gap} : format;
+}
+
+bool UserUplink::Branch::may_be_silent(const FramePosition& slot) {
+  return set.dtx_ && set.acquired_ && !set.dtx_->any_cycle_needs(slot.slot_count);
+}
 
 void UserUplink::Branch::sir_measured(const FramePosition& slot, float sir) {
   std::optional<float>& sum = set.slots_.at(slot.slot_count).sir;
@@ -47,12 +61,18 @@ void UserUplink::Branch::frame_received(const SoftFrame& frame) {
   set.frame_.add(frame);
 }
 
-UserUplink::UserUplink(const LinkSchedule& schedule, std::deque<Sector>& sectors, const Stagger& stagger)
+UserUplink::UserUplink(const LinkSchedule& schedule, std::deque<Sector>& sectors, const Stagger& stagger,
+                       bool second_dpcch)
     : schedule_(schedule),
+      second_dpcch_(second_dpcch),
       // A leg that can end does so as soon as its last frame has been demodulated.
       decoding_step_(ChannelEstimator::lookahead_steps - 1 + (schedule.mobile() ? 0 : stagger.decoding_delay_steps())),
       frame_(schedule.max_codes(Direction::uplink) * chips_per_frame /
-             schedule.min_spreading_factor(Direction::uplink)) {
+             schedule.min_spreading_factor(Direction::uplink)),
+      chips_(schedule.config().hsdpa || schedule.config().edch ? 2 * steps_per_slot : 0) {
+  if (const std::optional<DtxDrxConfig>& config = schedule.config().dtx_drx) {
+    dtx_.emplace(*config, 1);
+  }
   for (const Sector& sector : sectors) {
     if (sector.serves(schedule)) {
       branches_.emplace_back(*this, sector, stagger);
@@ -106,7 +126,18 @@ void UserUplink::receive(int steps_ago, Listener& listener) {
   }
 }
 
+CombinedStep& UserUplink::chips_at(std::int64_t step) {
+  auto& [own_step, sum] = chips_[floor_mod(step, static_cast<int>(chips_.size()))];
+  if (std::exchange(own_step, step) != step) {
+    sum.clear();
+  }
+  return sum;
+}
+
 void UserUplink::pass_step(std::int64_t step, Listener& listener) {
+  if (const std::int64_t settled = step - ChannelEstimator::lookahead_steps; !chips_.empty()) {
+    listener.chips_combined(settled, chips_at(settled));
+  }
   const FramePosition position(step);
   if (position.frame < end_frame_) {
     if (position.step_in_frame == 0) {
@@ -128,6 +159,7 @@ void UserUplink::pass_step(std::int64_t step, Listener& listener) {
 }
 
 void UserUplink::set_acquired() {
+  acquired_ = true;
   for (Branch& branch : branches_) {
     if (branch.leg != nullptr && branch.demodulator.rake().has_path()) {
       branch.demodulator.set_acquired();
@@ -136,6 +168,7 @@ void UserUplink::set_acquired() {
 }
 
 void UserUplink::search_anew() {
+  acquired_ = false;
   for (Branch& branch : branches_) {
     branch.demodulator.search_anew();
   }

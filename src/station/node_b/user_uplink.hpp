@@ -3,6 +3,7 @@
 #include <deque>
 
 #include "modem/uplink/uplink_demodulator.hpp"
+#include "procedures/hspa/uplink_dtx.hpp"
 #include "station/node_b/sector.hpp"
 #include "station/node_b/stagger.hpp"
 #include "station/slot_memory.hpp"
@@ -27,9 +28,13 @@ class UserUplink {
     virtual void fbi_ended(const FramePosition& position, const Slot& slot) = 0;
     virtual void slot_ended(const FramePosition& position, const Slot& slot) = 0;
     virtual void frame_received(const SoftFrame& frame) = 0;
+    /// Only if the link has HSPA, and as late as the data.
+    virtual void chips_combined(std::int64_t step, const CombinedStep& chips) = 0;
   };
 
-  UserUplink(const LinkSchedule& schedule, std::deque<Sector>& sectors, const Stagger& stagger);
+  /// With `second_dpcch`, it follows the DPCCH2 in place of the DPCCH.
+  UserUplink(const LinkSchedule& schedule, std::deque<Sector>& sectors, const Stagger& stagger,
+             bool second_dpcch = false);
   UserUplink(const UserUplink&) = delete;
   UserUplink& operator=(const UserUplink&) = delete;
 
@@ -52,11 +57,13 @@ class UserUplink {
   struct Branch final : UplinkDemodulator::Listener {
     Branch(UserUplink& parent, const Sector& own_sector, const Stagger& stagger);
 
-    UplinkFrame frame_format(std::int64_t frame) override { return set.schedule_.uplink_frame(frame); }
+    UplinkFrame frame_format(std::int64_t frame) override;
     void sir_measured(const FramePosition& slot, float sir) override;
     void fbi_received(const FramePosition& slot, std::span<const SoftBit> fbi) override;
     void tpc_received(const FramePosition& slot, SoftBit tpc) override;
     void frame_received(const SoftFrame& frame) override;
+    bool may_be_silent(const FramePosition& slot) override;
+    CombinedStep* combined_step(std::int64_t step) override { return &set.chips_at(step); }
 
     UserUplink& set;
     const Sector& sector;
@@ -64,14 +71,19 @@ class UserUplink {
     UplinkDemodulator demodulator;
   };
 
+  CombinedStep& chips_at(std::int64_t step);
   void pass_step(std::int64_t step, Listener& listener);
 
   const LinkSchedule& schedule_;
+  bool second_dpcch_;
+  bool acquired_ = false;
   int decoding_step_;  ///< In the frame after the one to decode.
   int feedback_step_ = 0;
   std::vector<Branch> branches_;
   SlotMemory<Slot, 4> slots_;
   SoftFrameSum frame_;
+  std::vector<std::pair<std::int64_t, CombinedStep>> chips_;  ///< Of the last steps; empty without HSPA.
+  std::optional<UplinkDtx> dtx_;
   std::int64_t next_step_ = 0;
   std::int64_t end_frame_ = 0;
 };

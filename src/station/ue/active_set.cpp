@@ -2,6 +2,9 @@
 
 #include <algorithm>
 
+#include "station/hspa/edch_setup.hpp"
+#include "station/hspa/hs_setup.hpp"
+
 namespace utra {
 
 ActiveSet::ActiveSet(std::deque<MonitoredCell>& cells, const LinkSchedule& schedule, const Leads& leads,
@@ -82,7 +85,13 @@ void ActiveSet::pass_step(const FramePosition& position, Listener& listener) {
   if (position.step_in_frame == 0) {
     tpc_step_ = shared_.schedule.downlink_frame(position.frame).layout->last_tpc_step();
   }
-  if (position.step_in_slot == tpc_step_) {
+  if (const std::optional<FdpchLayout>& layout = shared_.schedule.at(position.frame).fractional) {
+    if (position.step_in_slot == FdpchLayout::combining_step - 1) {
+      combine_commands(FramePosition((position.slot_count - 1) * steps_per_slot), listener);
+    } else if (position.step_in_slot == steps_per_slot - 1) {
+      combine_fdpch_sir(position, *layout, listener);
+    }
+  } else if (position.step_in_slot == tpc_step_) {
     combine_commands(position, listener);
   } else if (position.step_in_slot == steps_per_slot - 1) {
     combine_sir(position, listener);
@@ -112,6 +121,35 @@ void ActiveSet::combine_commands(const FramePosition& position, Listener& listen
   }
   if (count > 0) {
     listener.commands_received(position, std::span(commands).first(count));
+  }
+}
+
+// 4.3.1.2 and 5.2.1.2.1, with Release 13's DPCCH2 and E-DCH decoupling. A cell that is not in the active set leaves its
+// part to all.
+void ActiveSet::combine_fdpch_sir(const FramePosition& position, const FdpchLayout& layout, Listener& listener) {
+  const LinkConfig& config = shared_.schedule.config();
+  const int hs_cell = serving_hs_cell(config);
+  const int edch_cell = serving_edch_cell(config);
+  const bool decoupled = config.hsdpa && config.edch && hs_cell != edch_cell;
+  const auto among = [&](unsigned cells) { return (cells & shared_.active_cells) != 0 ? cells : ~0U; };
+  const unsigned steered = among(decoupled ? 1U << edch_cell : config.dpcch2 ? ~(1U << hs_cell) : ~0U);
+  const unsigned judged = among(1U << (decoupled && !config.dpcch2 ? edch_cell : hs_cell));
+  const unsigned targeted = config.dpcch2 ? steered : judged;
+  std::optional<float> sir;
+  float quality_sir = 0;
+  SoftBit targeted_tpc = 0;
+  for (const RadioLink& link : links_) {
+    const unsigned cell = 1U << link.cell().config().id;
+    if (const std::optional<float> own = link.slot(position.slot_count).sir; own && link.active()) {
+      sir = sir.value_or(0) + ((steered & cell) != 0 ? *own : 0);
+      quality_sir += (judged & cell) != 0 ? *own : 0;
+      targeted_tpc +=
+          (targeted & cell) != 0 ? std::abs(link.slot(layout.period_of(position.slot_count)).tpc.value_or(0)) : 0;
+    }
+  }
+  if (sir) {
+    listener.fdpch_command_received(targeted_tpc, *sir);
+    listener.sir_measured(position, *sir, quality_sir);
   }
 }
 

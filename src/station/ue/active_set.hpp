@@ -14,6 +14,8 @@ class ActiveSet {
     virtual ~Listener() = default;
     /// Each is called once all links have passed that field.
     virtual void commands_received(const FramePosition& slot, std::span<SetCommand> commands) = 0;
+    /// The command of the F-DPCH whose quality counts.
+    virtual void fdpch_command_received(SoftBit tpc, float sir) = 0;
     /// `sir` is of the cells that send the data, and `quality_sir` of all.
     virtual void sir_measured(const FramePosition& slot, float sir, float quality_sir) = 0;
     virtual void frame_received(const SoftFrame& frame) = 0;
@@ -51,6 +53,7 @@ class ActiveSet {
  private:
   void pass_step(const FramePosition& position, Listener& listener);
   void combine_commands(const FramePosition& position, Listener& listener);
+  void combine_fdpch_sir(const FramePosition& position, const FdpchLayout& layout, Listener& listener);
   void combine_sir(const FramePosition& position, Listener& listener);
 
   RadioLink::Shared shared_;

@@ -3,6 +3,7 @@
 #include <utility>
 
 #include "station/draw_picture.hpp"
+#include "station/ue/hspa/ue_hspa.hpp"
 
 namespace utra {
 
@@ -17,7 +18,28 @@ DedicatedChannel::DedicatedChannel(const UeConfig& config, std::deque<MonitoredC
       account_(schedule_, Direction::downlink, report, traffic.sink),
       uplink_(schedule_, config.leads, report, Random(config.seed), *this, traffic.source),
       links_(cells, schedule_, config.leads, uplink_.echo(), report),
-      changes_(schedule_, links_, uplink_, report) {}
+      changes_(schedule_, links_, uplink_, report) {
+  if (config.link.hsdpa || config.link.edch) {
+    hspa_ = std::make_unique<UeHspa>(schedule_, links_, config, UeHspa::Signalling{*this, *this}, report);
+    uplink_.add(*hspa_);
+  }
+}
+
+DedicatedChannel::~DedicatedChannel() = default;
+
+void DedicatedChannel::despread(RadioLink& link) {
+  link.despread();
+  if (hspa_) {
+    hspa_->despread(link);
+  }
+}
+
+void DedicatedChannel::advance(RadioLink& link) {
+  link.advance(front_end_);
+  if (hspa_) {
+    hspa_->advance(link, front_end_);
+  }
+}
 
 // The DPCH frame that starts in a frame of the cell takes its number, so the CFN is the SFN modulo 256.
 void DedicatedChannel::start() {
@@ -49,8 +71,7 @@ bool DedicatedChannel::failed() const {
 
 void DedicatedChannel::transmit(PulseShaper& shaper, bool skipped) {
   if (running()) {
-    uplink_.transmit(shaper, skipped,
-                     {links_, receiver_, account_.sir_target_db(), state_.get() == LinkState::in_sync});
+    uplink_.transmit(shaper, skipped, {links_, receiver_, sir_target_db(), state_.get() == LinkState::in_sync});
   }
 }
 
@@ -63,12 +84,18 @@ void DedicatedChannel::commands_received(const FramePosition& slot, std::span<Se
   uplink_.commands_received(slot, commands);
 }
 
+void DedicatedChannel::fdpch_command_received(SoftBit tpc, float sir) {
+  if (fdpch_loop_ && state_.get() == LinkState::in_sync) {
+    fdpch_loop_->symbol_received(tpc, sir);
+  }
+}
+
 void DedicatedChannel::sir_measured(const FramePosition& slot, float sir, float quality_sir) {
   const double offset_db = receiver_.sir_measured(slot, sir, quality_sir);
   const bool closed_loop = schedule_.at(slot.frame).closed_loop();
   report_(ReceivedSlot{.slot_count = slot.slot_count,
                        .sir = sir,
-                       .sir_target_db = static_cast<float>(account_.sir_target_db() + offset_db),
+                       .sir_target_db = static_cast<float>(sir_target_db() + offset_db),
                        .tpc = std::exchange(slot_tpc_, std::nullopt),
                        .w2 = closed_loop ? std::optional(links_.reference().weights().w2) : std::nullopt,
                        .fingers = links_.fingers(),
@@ -77,8 +104,12 @@ void DedicatedChannel::sir_measured(const FramePosition& slot, float sir, float 
 
 void DedicatedChannel::deliver_block(std::span<const Bit> block, const BlockId& id, bool crc_ok) {
   if (account_.add_block(block, id, crc_ok)) {
-    changes_.message_received(read_active_set_update(block));
+    message_received(block);
   }
+}
+
+void DedicatedChannel::message_received(std::span<const Bit> message) {
+  changes_.message_received(read_active_set_update(message));
 }
 
 void DedicatedChannel::write_next_message(std::span<Bit> block, std::int64_t /*frame*/) {
@@ -107,7 +138,12 @@ void DedicatedChannel::frame_received(const SoftFrame& frame) {
     receiver_.set_established(frame.frame + 1);
   }
   if (uplink_.established() && (!was_established || frame.frame == schedule_.at(frame.frame).first_frame)) {
-    report_downlink(schedule_.at(frame.frame).downlink);
+    const DownlinkConfig& downlink = schedule_.at(frame.frame).downlink;
+    report_downlink(downlink);
+    // 5.2.1.2.1.1: each configuration sets the target anew.
+    if (downlink.fractional) {
+      fdpch_loop_.emplace(downlink.outer_loop, downlink.fractional->tpc_error_target);
+    }
   }
   if (uplink_.established() && result.indication != SyncIndication::none) {
     state_.set(result.indication == SyncIndication::in_sync ? LinkState::in_sync : LinkState::out_of_sync);

@@ -1,17 +1,24 @@
 #pragma once
 
+#include "procedures/hspa/fdpch_quality_loop.hpp"
 #include "procedures/radio_link_set.hpp"
 #include "station/block_account.hpp"
 #include "station/ue/link_changes.hpp"
 
 namespace utra {
 
+class UeHspa;
+
 /// The UE's dedicated channel: it takes what its radio links find and steers the uplink from it.
-class DedicatedChannel final : private ActiveSet::Listener, private BlockSink, private MessageSource {
+class DedicatedChannel final : private ActiveSet::Listener,
+                               private BlockSink,
+                               private MessageSource,
+                               private MessageSink {
  public:
   /// All arguments must outlive it.
   DedicatedChannel(const UeConfig& config, std::deque<MonitoredCell>& cells, const DownlinkFrontEnd& front_end,
                    ReportedState& state, const Reporter& report, const LinkTraffic& traffic);
+  ~DedicatedChannel() override;
 
   /// Begins synchronisation procedure A in the link's first cell, whose SFN must be known.
   void start();
@@ -22,6 +29,10 @@ class DedicatedChannel final : private ActiveSet::Listener, private BlockSink, p
 
   [[nodiscard]] ActiveSet& links() { return links_; }
   [[nodiscard]] bool needs(int cell) const { return (links_.cells() >> cell & 1U) != 0 || changes_.needs(cell); }
+
+  /// Call for each step of a link's cell, before and after its rake ends it.
+  void despread(RadioLink& link);
+  void advance(RadioLink& link);
 
   /// Call when the radio links have taken what has arrived.
   void pass_steps() { links_.pass_steps(*this); }
@@ -34,11 +45,16 @@ class DedicatedChannel final : private ActiveSet::Listener, private BlockSink, p
 
  private:
   void commands_received(const FramePosition& slot, std::span<SetCommand> commands) override;
+  void fdpch_command_received(SoftBit tpc, float sir) override;
   void sir_measured(const FramePosition& slot, float sir, float quality_sir) override;
   void frame_received(const SoftFrame& frame) override;
   void deliver_block(std::span<const Bit> block, const BlockId& id, bool crc_ok) override;
   void write_next_message(std::span<Bit> block, std::int64_t frame) override;
+  void message_received(std::span<const Bit> message) override;
 
+  [[nodiscard]] double sir_target_db() const {
+    return fdpch_loop_ ? fdpch_loop_->sir_target_db() : account_.sir_target_db();
+  }
   void begin_procedure_a(const UeUplink::Restart& how);
   void report_downlink(const DownlinkConfig& downlink) const;
   void report_gap_patterns(std::int64_t frame);
@@ -52,6 +68,8 @@ class DedicatedChannel final : private ActiveSet::Listener, private BlockSink, p
   UeUplink uplink_;
   ActiveSet links_;
   LinkChanges changes_;
+  std::unique_ptr<UeHspa> hspa_;
+  std::optional<FdpchQualityLoop> fdpch_loop_;
   RadioLinkSet supervision_{{}};
   std::optional<Bit> slot_tpc_;
   int frames_unestablished_ = 0;

@@ -7,8 +7,8 @@ constexpr double least_level_mw = 1e-30;
 
 }  // namespace
 
-MonitoredCell::MonitoredCell(const CellConfig& config, int filter_frames)
-    : config_(config), filter_frames_(filter_frames), tracker_(config.scrambling_code) {
+MonitoredCell::MonitoredCell(const CellConfig& config, int filter_frames, int antennas)
+    : config_(config), filter_frames_(filter_frames), tracker_(config.scrambling_code, 0, 0, antennas) {
   if (config.idle_periods) {
     idle_periods_.emplace(*config.idle_periods);
   }
@@ -33,7 +33,7 @@ bool MonitoredCell::idle_at(std::int64_t step) const {
 }
 
 double MonitoredCell::rscp_dbm() const {
-  return db_from_power(std::max(measured_frames_ > 0 ? rscp_mw_ : rake().pilot_power_mw(), least_level_mw));
+  return db_from_power(std::max(measured_frames_ > 0 ? rscp_mw_ : pilot_power_mw(), least_level_mw));
 }
 
 double MonitoredCell::ec_no_db() const {
@@ -46,7 +46,7 @@ void MonitoredCell::end_step(const DownlinkFrontEnd& front_end) {
   }
   if (floor_mod(rake().step(), steps_per_frame) == 0 && !rake().step_lost()) {
     const double gain = 1.0 / std::min(++measured_frames_, filter_frames_);
-    rscp_mw_ += gain * (rake().pilot_power_mw() - rscp_mw_);
+    rscp_mw_ += gain * (pilot_power_mw() - rscp_mw_);
     total_mw_ += gain * (rake().received_power_mw() - total_mw_);
   }
 }

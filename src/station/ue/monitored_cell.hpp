@@ -13,7 +13,7 @@ namespace utra {
 class MonitoredCell {
  public:
   /// `config` must outlive it. The measurements have a memory of `filter_frames`.
-  MonitoredCell(const CellConfig& config, int filter_frames);
+  MonitoredCell(const CellConfig& config, int filter_frames, int antennas = 1);
 
   /// Starts on what a search has found, with the first slot after `from`.
   void start(double frame_start_samples, SampleTime from, double drift_samples_per_slot);
@@ -50,6 +50,9 @@ class MonitoredCell {
 
   /// Whether a step of the rake's count lies in an idle period (TS 25.214 8).
   [[nodiscard]] bool idle_at(std::int64_t step) const;
+
+  /// The CPICH at each antenna, of late.
+  [[nodiscard]] double pilot_power_mw() const { return rake().pilot_power_mw() / rake().fingers().receive_antennas; }
 
   /// CPICH RSCP and Ec/No (TS 25.215 5.1.1, 5.1.5), filtered.
   [[nodiscard]] double rscp_dbm() const;

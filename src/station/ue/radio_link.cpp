@@ -29,9 +29,11 @@ RadioLink::RadioLink(MonitoredCell& cell, Shared& shared, const Reporter& report
   const LinkConfig& link = shared.schedule.config();
   if (const auto& secondary = cell.config().secondary_cpich; secondary && link.downlink.secondary_cpich) {
     secondary_.emplace(cell.config().scrambling_code, secondary->secondary_scrambling_code,
-                       secondary->channelisation_code);
+                       secondary->channelisation_code, link.receive_antennas);
   }
-  if (link.downlink.equaliser) {
+  if (link.downlink.fractional) {
+    fdpch_.emplace();
+  } else if (link.downlink.equaliser) {
     equaliser_.emplace(secondary_ ? *secondary_ : cell.tracker());
   }
   if (link.downlink.pdsch && cell.config().id == link.cell) {
@@ -49,6 +51,10 @@ void RadioLink::start(std::int64_t offset, std::int64_t first_frame) {
   offset_ = offset;
   end_frame = std::numeric_limits<std::int64_t>::max();
   dpch_.start(rake(), offset, first_frame);
+  first_frame_ = std::max(first_frame, floor_div(step() + steps_per_frame - 1, steps_per_frame));
+  if (fdpch_) {
+    fdpch_->restart();
+  }
   if (pdsch_) {
     pdsch_->start(rake(), offset);
   }
@@ -86,13 +92,47 @@ void RadioLink::advance(const DownlinkFrontEnd& front_end) {
 }
 
 void RadioLink::despread_dpch() {
+  if (const FramePosition position(step()); fdpch_) {
+    if (const auto& layout = shared_.schedule.at(position.frame).fractional;
+        layout && position.step_in_slot == layout->step) {
+      fdpch_->despread(rake(), *layout);
+    }
+    return;
+  }
   if (equaliser_) {
     equaliser_->note_step();
   }
   dpch_.despread(rake(), *this);
 }
 
+void RadioLink::advance_fdpch(const FdpchLayout& layout) {
+  const FramePosition position(step() - 1);
+  if (position.frame < first_frame_ || !fdpch_) {
+    return;
+  }
+  // 5.1.2.2.1: the answer to a slot that DTX has left out is ignored.
+  if (position.step_in_slot == layout.step && !rake().step_lost() &&
+      shared_.schedule.has_fdpch_command(position.slot_count) &&
+      !shared_.echo.silent.get(position.slot_count - 1 - shared_.leads.nodeb_slots)) {
+    const auto [tpc, sir] = fdpch_->read(rake(), layout);
+    tpc_received(FramePosition(layout.period_of(position.slot_count) * steps_per_slot), tpc);
+    sir_measured(position, sir, sir);
+  }
+  if (position.step_in_frame == steps_per_frame - 1) {
+    frame_received({position.frame});
+  }
+}
+
+AntennaWeights RadioLink::weights_at(std::int64_t step) const {
+  const DpchLayout& layout = shared_.schedule.at(floor_div(step, steps_per_frame)).downlink_layout;
+  return dpch_.weights(floor_div(step - layout.first_whole_pilot_step(), steps_per_slot));
+}
+
 void RadioLink::advance_dpch(const DownlinkFrontEnd& front_end) {
+  if (const auto& layout = shared_.schedule.at(floor_div(step() - 1, steps_per_frame)).fractional) {
+    advance_fdpch(*layout);
+    return;
+  }
   if (equaliser_) {
     equaliser_->advance(front_end);
   }

@@ -15,6 +15,7 @@ namespace utra {
 struct UplinkEcho {
   SlotMemory<Bit> feedback;
   SlotMemory<bool> skipped;
+  SlotMemory<bool> silent;       ///< Left out by DTX.
   SlotMemory<int> primary_cell;  ///< Of SSDT, by downlink slot.
   bool started = false;
 };
@@ -23,7 +24,7 @@ struct UplinkEcho {
 class RadioLink final : private DpchDemodulator::Listener {
  public:
   struct Slot {
-    std::optional<SoftBit> tpc;
+    std::optional<SoftBit> tpc;  ///< Of an F-DPCH, the one in the combining period that starts in this slot.
     std::optional<float> sir;
     float sir_without_beam = 0;
   };
@@ -63,6 +64,9 @@ class RadioLink final : private DpchDemodulator::Listener {
   [[nodiscard]] Slot slot(std::int64_t slot_count) const { return slots_.get(slot_count).value_or(Slot{}); }
   [[nodiscard]] AntennaWeights weights() const { return weights_.weights(); }
 
+  /// Those of the last pilot field that began by a recent step.
+  [[nodiscard]] AntennaWeights weights_at(std::int64_t step) const;
+
   /// Whether the dedicated pilots confirm the link's timing (TS 25.214 4.3.2.4 c).
   [[nodiscard]] bool synchronised() const { return synchronised_; }
 
@@ -81,6 +85,7 @@ class RadioLink final : private DpchDemodulator::Listener {
   void frame_received(const SoftFrame& frame) override;
 
   void despread_dpch();
+  void advance_fdpch(const FdpchLayout& layout);
   void advance_dpch(const DownlinkFrontEnd& front_end);
   [[nodiscard]] Bit verified(Diversity mode, std::int64_t slot_count, std::optional<Bit> sent,
                              const PilotEvidence& evidence) const;
@@ -90,6 +95,8 @@ class RadioLink final : private DpchDemodulator::Listener {
   std::optional<CpichTracker> secondary_;
   std::optional<ChipEqualiser> equaliser_;
   DpchDemodulator dpch_;
+  std::optional<FdpchDemodulator> fdpch_;
+  std::int64_t first_frame_ = 0;
   std::optional<PdschReceiver> pdsch_;
   WeightSetter weights_;
   SlotMemory<Slot, 4> slots_;

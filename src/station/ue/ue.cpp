@@ -28,9 +28,9 @@ std::deque<MonitoredCell> cells_to_follow(const UeConfig& config) {
   std::deque<MonitoredCell> cells;
   for (const CellConfig& cell : config.cells) {
     if (cell.id == config.link.cell) {
-      cells.emplace_front(cell, config.link.handover.filter_frames);
+      cells.emplace_front(cell, config.link.handover.filter_frames, config.link.receive_antennas);
     } else if (config.link.mobile() || combines_cells(config)) {
-      cells.emplace_back(cell, config.link.handover.filter_frames);
+      cells.emplace_back(cell, config.link.handover.filter_frames, config.link.receive_antennas);
     }
   }
   return cells;
@@ -78,8 +78,8 @@ struct Ue::Parts {
     }
   }
 
-  void track(ConstIqSpan samples) {
-    samples.size == 0 ? front_end.push_gap() : front_end.push(samples);
+  void track(std::span<const ConstIqSpan> antennas) {
+    antennas.empty() ? front_end.push_gap() : front_end.push(antennas);
     MonitoredCell* reference = &first_cell();
     for (MonitoredCell& cell : cells) {
       follow(cell);
@@ -88,7 +88,7 @@ struct Ue::Parts {
     channel.pass_steps();
     reference->steer(front_end);
     if (cells.size() > 1 && state.get() != LinkState::reading_bch) {
-      watch_neighbours(samples.size == 0 ? samples : front_end.corrected(), reference->rake());
+      watch_neighbours(antennas.empty() ? ConstIqSpan() : front_end.corrected(), reference->rake());
     }
     update_state();
   }
@@ -102,7 +102,7 @@ struct Ue::Parts {
         services[n]->despread(cell);
       }
       if (link != nullptr) {
-        link->despread();
+        channel.despread(*link);
       }
     };
     while (cell.advance(front_end, despread)) {
@@ -110,7 +110,7 @@ struct Ue::Parts {
         services[n]->advance(cell);
       }
       if (link != nullptr) {
-        link->advance(front_end);
+        channel.advance(*link);
       }
     }
   }
@@ -193,8 +193,10 @@ struct Ue::Parts {
   SampleTime receive_time = receive_start;
   Reporter report;
   ReportedState state;
-  DownlinkFrontEnd front_end{
-      receive_start, config.link.downlink.equaliser ? ChipEqualiser::history_chips : MatchedFilter::rake_history_chips};
+  DownlinkFrontEnd front_end{receive_start,
+                             config.link.downlink.equaliser || config.link.hsdpa ? ChipEqualiser::history_chips
+                                                                                 : MatchedFilter::rake_history_chips,
+                             config.link.receive_antennas};
   std::deque<MonitoredCell> cells;
   CellAcquisition acquisition;
   DedicatedChannel channel;
@@ -210,6 +212,10 @@ Ue::Ue(const UeConfig& config, StationObserver& observer, JobRunner& jobs, const
 
 Ue::~Ue() = default;
 
+int Ue::receive_antennas() const {
+  return parts_->config.link.receive_antennas;
+}
+
 int Ue::lead_slots() const {
   return parts_->config.leads.ue_slots;
 }
@@ -217,7 +223,7 @@ int Ue::lead_slots() const {
 void Ue::receive(std::span<const ConstIqSpan> antennas) {
   parts_->receive_time += samples_per_step;
   const ConstIqSpan samples = antennas.empty() ? ConstIqSpan() : antennas.front();
-  parts_->state.get() == LinkState::searching ? parts_->search(samples) : parts_->track(samples);
+  parts_->state.get() == LinkState::searching ? parts_->search(samples) : parts_->track(antennas);
 }
 
 void Ue::transmit(std::span<const IqSpan> antennas) {

@@ -28,6 +28,9 @@ void UeUplink::restart(const Restart& how) {
   timing_ = timing_kept_ ? timing_ : std::nullopt;
   named_cell_ = nullptr;
   primary_cell_.reset();
+  if (addition_ != nullptr) {
+    addition_->restart();
+  }
 }
 
 void UeUplink::end_downlink_frame(SyncIndication indication) {
@@ -40,7 +43,8 @@ void UeUplink::end_downlink_frame(SyncIndication indication) {
 
 void UeUplink::commands_received(const FramePosition& slot, std::span<const SetCommand> commands) {
   // The answer to a slot that was skipped is always "up", and says nothing about the channel.
-  const bool answers_silence = echo_.skipped.get(slot.slot_count - 1 - leads_.nodeb_slots).has_value();
+  const int late_symbol = setup_->fractional ? 1 - setup_->fractional->command_delay_slots() : 0;
+  const bool answers_silence = echo_.skipped.get(slot.slot_count + late_symbol - 1 - leads_.nodeb_slots).has_value();
   if (on_air_ && setup_->uplink.inner_loop && !answers_silence) {
     power_control_.receive_commands(slot.slot, commands);
   }
@@ -70,10 +74,14 @@ void UeUplink::transmit(PulseShaper& shaper, bool skipped, const Downlink& downl
         last_slot_dropped();
       }
     }
-    if (on_air_ && !frame_.gap.idle(position.slot)) {
+    if (on_air_ && slot_sent_) {
       set_commands(position, downlink);
+      const IqSpan chips = transmitter_.spread(position);
+      if (addition_ != nullptr) {
+        addition_->add_step(chips, position, transmitter_.dpcch_amplitude());
+      }
       if (!skipped) {
-        shaper.add(transmitter_.render(position), timing_->position());
+        shaper.add(transmitter_.scramble(position), timing_->position());
       }
     }
   }
@@ -88,13 +96,13 @@ void UeUplink::begin_frame(std::int64_t frame, const Downlink& downlink) {
   echo_.started = activity_ != ProcedureA::Uplink::silent;
   if (starts) {
     const UplinkConfig& config = setup_->uplink;
-    const double cpich_dbm = db_from_power(std::max(downlink.links.reference().cell().rake().pilot_power_mw(), 1e-30));
+    const double cpich_dbm = db_from_power(std::max(downlink.links.reference().cell().pilot_power_mw(), 1e-30));
     power_control_.start(
         initial_power_dbm_.value_or(config.initial_power_dbm.value_or(config.dpcch_power_offset_db - cpich_dbm)));
   }
   frame_ = schedule_.uplink_frame(frame);
   // In the preamble the TFCI field is all zeros (TS 25.211 5.2.1.1), which is the word of TFCI 0.
-  const bool with_data = activity_ == ProcedureA::Uplink::data;
+  const bool with_data = activity_ == ProcedureA::Uplink::data && setup_->uplink.dpdch;
   const int tfci = with_data ? sender_.encode_frame(transmitter_.frame_data(), frame, downlink.in_sync) : 0;
   const double beta_ratio = with_data ? schedule_.gain_factors(frame, tfci).nominal_relation() : 0;
   const int dpdchs = with_data ? schedule_.uplink_codes(frame, tfci) : 0;
@@ -117,13 +125,26 @@ void UeUplink::begin_slot(const FramePosition& position, const Downlink& downlin
     power_control_.discard_commands();
     return;
   }
-  power_control_.begin_slot(total_over_dpcch_db_, activity_ == ProcedureA::Uplink::preamble, gaps_,
-                            frame_.format.pilot_bits);
+  const bool in_preamble = activity_ == ProcedureA::Uplink::preamble;
+  const bool in_gap = frame_.gap.idle(position.slot);
+  slot_sent_ = !in_gap;
+  if (addition_ == nullptr) {
+    power_control_.begin_slot(total_over_dpcch_db_, in_preamble, gaps_, frame_.format.pilot_bits);
+  } else if (addition_->begin_slot({position, !in_preamble, power_from_db(total_over_dpcch_db_), dpcch_power_dbm()}) ||
+             in_gap) {
+    power_control_.begin_slot(*addition_, in_preamble, gaps_, frame_.format.pilot_bits);
+  } else {
+    // 5.1.2.2.1: the commands that are still due add up until the DPCCH resumes.
+    slot_sent_ = false;
+  }
+  if (!slot_sent_ && setup_->fractional) {
+    echo_.silent.put(position.slot_count, true);
+  }
   transmitter_.set_dpcch_power_mw(power_from_db(dpcch_power_dbm()));
   if (const std::optional<SsdtConfig>& ssdt = schedule_.config().ssdt) {
     send_site_id(position, *ssdt, downlink.links);
   }
-  if (frame_.gap.idle(position.slot)) {
+  if (!slot_sent_) {
     report_(SentSlot{.slot_count = position.slot_count, .gap = true});
   }
 }
@@ -144,6 +165,13 @@ void UeUplink::send_site_id(const FramePosition& position, const SsdtConfig& ssd
   }
 }
 
+// Release 13, 5.2.1.2.1: with algorithm 3, each command is followed by pairs of "0" and "1".
+Bit UeUplink::next_command(const FramePosition& position, const Downlink& downlink) {
+  const std::int64_t period = setup_->fractional ? setup_->fractional->period_of(position.slot_count) : 0;
+  const int place = floor_mod(period, setup_->uplink.power_control.slots_per_command());
+  return place > 0 ? (place - 1) % 2 : downlink.receiver.command(position.slot_count, downlink.sir_target_db);
+}
+
 void UeUplink::set_commands(const FramePosition& position, const Downlink& downlink) {
   if (setup_->closed_loop() && position.step_in_slot == frame_.format.feedback_offset()) {
     const AntennaGram channel = downlink.links.channel(position.slot_count + 1);
@@ -153,7 +181,7 @@ void UeUplink::set_commands(const FramePosition& position, const Downlink& downl
     transmitter_.set_feedback(feedback);
   }
   if (position.step_in_slot == frame_.format.tpc_offset()) {
-    const Bit tpc = downlink.receiver.command(position.slot_count, downlink.sir_target_db);
+    const Bit tpc = next_command(position, downlink);
     transmitter_.set_tpc(tpc);
     report_(SentSlot{.slot_count = position.slot_count,
                      .power_dbm = static_cast<float>(power_control_.total_power_dbm()),

@@ -9,6 +9,7 @@
 #include "station/link_sender.hpp"
 #include "station/reporter.hpp"
 #include "station/ue/active_set.hpp"
+#include "station/ue/uplink_addition.hpp"
 #include "station/ue/uplink_timing.hpp"
 
 namespace utra {
@@ -32,6 +33,9 @@ class UeUplink {
   UeUplink(const LinkSchedule& schedule, const Leads& leads, const Reporter& report, Random random,
            MessageSource& messages, BlockSource* mac);
 
+  /// It must outlive the uplink.
+  void add(UplinkAddition& addition) { addition_ = &addition; }
+
   /// Stops transmitting, and begins procedure A anew.
   void restart(const Restart& how);
 
@@ -53,6 +57,7 @@ class UeUplink {
   void begin_frame(std::int64_t frame, const Downlink& downlink);
   void begin_slot(const FramePosition& position, const Downlink& downlink);
   void send_site_id(const FramePosition& position, const SsdtConfig& ssdt, const ActiveSet& links);
+  Bit next_command(const FramePosition& position, const Downlink& downlink);
   void set_commands(const FramePosition& position, const Downlink& downlink);
 
   const LinkSchedule& schedule_;
@@ -64,6 +69,7 @@ class UeUplink {
   UplinkPowerControl power_control_;
   LinkSender sender_;
   UplinkTransmitter transmitter_;
+  UplinkAddition* addition_ = nullptr;
   FeedbackGenerator feedback_;
   std::optional<float> best_w2_rad_;
   UplinkEcho echo_;
@@ -75,6 +81,7 @@ class UeUplink {
   double total_over_dpcch_db_ = 0;
   bool timing_kept_ = false;
   bool on_air_ = false;
+  bool slot_sent_ = false;
   bool shut_off_ = false;
   std::int64_t last_slot_count_ = -1;
   /// Of SSDT: the cell whose ID is being sent, and the last one whose ID was sent whole.

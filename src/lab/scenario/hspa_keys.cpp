@@ -1,0 +1,256 @@
+#include "lab/scenario/hspa_keys.hpp"
+
+#include <fmt/format.h>
+
+#include "core/require.hpp"
+#include "framing/hspa/edch_signatures.hpp"
+#include "station/hspa/edch_setup.hpp"
+#include "station/hspa/hs_setup.hpp"
+#include "station/hspa/hspa_checks.hpp"
+
+namespace utra {
+namespace {
+
+constexpr int first_h_rnti = 0x1000;
+constexpr int first_e_rnti = 0x2000;
+/// Over what the decoder needs in white noise, for fading and the channel estimate.
+constexpr double edch_margin_db = 2;
+
+TableReader::Choices<int> numbers(std::initializer_list<int> values) {
+  TableReader::Choices<int> choices;
+  for (const int value : values) {
+    choices.emplace_back(std::to_string(value), value);
+  }
+  return choices;
+}
+
+TableReader::Choices<int> subframes_by_ms(std::initializer_list<int> milliseconds) {
+  TableReader::Choices<int> choices = numbers(milliseconds);
+  for (auto& choice : choices) {
+    choice.second /= 2;
+  }
+  return choices;
+}
+
+void read_packet_traffic(TableReader& table, PacketTraffic& traffic) {
+  traffic.packet_bits = table.integer("packet_bits", 0, 1 << 24);
+  const std::int64_t period_ms = table.integer("packet_period_ms", 2, 1000000).value_or(2 * traffic.period_subframes);
+  if (period_ms % 2 != 0 || (table.has("packet_period_ms") && !traffic.packet_bits)) {
+    table.fail("packet_period_ms", "allowed: an even number, together with packet_bits");
+  }
+  traffic.period_subframes = static_cast<int>(period_ms / 2);
+}
+
+std::optional<int> read_serving_cell(TableReader& table, const Scenario& scenario) {
+  return table.integer("cell", 0, std::ssize(scenario.cells) - 1);
+}
+
+void read_hs_feedback(TableReader& table, HsFeedbackConfig& feedback) {
+  table.choose("cqi_period_ms", feedback.cqi_period_subframes, subframes_by_ms({0, 2, 4, 8, 10, 20, 40, 80, 160}));
+  table.read("cqi_repetitions", feedback.cqi_repetitions, 1, 4);
+  table.read("ack_repetitions", feedback.ack_repetitions, 1, 4);
+  table.read("harq_preamble", feedback.preamble);
+  table.read("report_cycle", feedback.report_cycle, 1, 10);
+  feedback.type_a_reports = std::max(feedback.report_cycle - 1, 1);
+  table.read("type_a_reports", feedback.type_a_reports, 0, feedback.report_cycle);
+  table.read("delta_ack", feedback.delta_ack, 0, 8);
+  table.read("delta_nack", feedback.delta_nack, 0, 8);
+  table.read("delta_cqi", feedback.delta_cqi, 0, 8);
+}
+
+// TS 25.101 A.7.1. H-Set 6 is recalled.
+void read_reference_set(TableReader& table, HsdpaConfig& config) {
+  int set = 0;
+  Modulation modulation = Modulation::qpsk;
+  table.choose("h_set", set, numbers({1, 2, 3, 6}));
+  table.choose("h_set_modulation", modulation, {{"qpsk", Modulation::qpsk}, {"16qam", Modulation::qam16}});
+  if (set == 0 && table.has("h_set_modulation")) {
+    table.fail("h_set_modulation", "allowed: together with h_set");
+  } else if (set > 0) {
+    const bool qpsk = modulation == Modulation::qpsk;
+    config.fixed_format = set == 6 ? FixedHsFormat{modulation, qpsk ? 10 : 8, qpsk ? 6438 : 9377, 1, 19200}
+                                   : FixedHsFormat{modulation, qpsk ? 5 : 4, qpsk ? 3202 : 4664, 4 - set, 9600};
+    config.processes = 6 / config.fixed_format->spacing_subframes;
+    config.category = set == 6 ? 8 : 6;
+  }
+}
+
+void read_orders(TableReader& table, HsdpaConfig& config, int first_sfn) {
+  HsOrderConfig order;
+  for (TableReader* entry : table.tables("order", 0, 1000)) {
+    const double earliest_s =
+        config.orders.empty() ? 0 : static_cast<double>(order.frame - first_sfn) * frame_duration_s;
+    order.frame = first_sfn + std::llround(entry->number("at_s", earliest_s - 1e-9, max_seconds).value_or(earliest_s) /
+                                           frame_duration_s);
+    entry->read("dtx", order.dtx);
+    entry->read("drx", order.drx);
+    entry->read("hs_scch_less", order.hs_scch_less);
+    config.orders.push_back(order);
+  }
+}
+
+std::optional<DtxDrxConfig> read_dtx_drx(TableReader& table) {
+  DtxDrxConfig config;
+  const auto powers_of_two = numbers({0, 1, 2, 4, 8, 16, 32, 64, 128, 256, 512});
+  table.choose("cycle_1_subframes", config.cycle_1_subframes, numbers({1, 4, 5, 8, 10, 16, 20}));
+  config.cycle_2_subframes = 2 * config.cycle_1_subframes;
+  table.choose("cycle_2_subframes", config.cycle_2_subframes, numbers({4, 5, 8, 10, 16, 20, 32, 40, 64, 80, 128, 160}));
+  table.choose("burst_1_subframes", config.burst_1_subframes, numbers({1, 2, 5}));
+  table.choose("burst_2_subframes", config.burst_2_subframes, numbers({1, 2, 5}));
+  table.choose("cycle_2_inactivity_ttis", config.cycle_2_inactivity_ttis, numbers({1, 4, 8, 16, 32, 64, 128, 256}));
+  table.choose("long_preamble_slots", config.long_preamble_slots, numbers({2, 4, 15}));
+  table.choose("cqi_timer_subframes", config.cqi_timer_subframes, powers_of_two);
+  table.read("offset_subframes", config.offset_subframes, 0, 159);
+  table.choose("enabling_delay_frames", config.enabling_delay_frames, numbers({0, 1, 2, 4, 8, 16, 32, 64, 128}));
+  int drx_cycle = config.cycle_1_subframes == 1 ? 4 : config.cycle_1_subframes;
+  table.choose("drx_cycle_subframes", drx_cycle, numbers({0, 4, 5, 8, 10, 16, 20}));
+  config.drx_cycle_subframes = drx_cycle > 0 ? std::optional(drx_cycle) : std::nullopt;
+  table.choose("drx_inactivity_subframes", config.drx_inactivity_subframes, powers_of_two);
+  return table.switched_on() ? std::optional(config) : std::nullopt;
+}
+
+std::optional<Dpcch2Config> read_dpcch2(TableReader& table) {
+  Dpcch2Config config{.channelisation_code = -1};  // Any that is free.
+  table.read("channelisation_code", config.channelisation_code, 0, 255);
+  table.read("slot_format", config.slot_format, 0, fdpch_slot_formats - 1);
+  table.read("sir_target_db", config.sir_target_db, -5, 30);
+  table.read("initial_offset_db", config.initial_offset_db, -20, 20);
+  return table.switched_on() ? std::optional(config) : std::nullopt;
+}
+
+/// As an RNC would set them: a few E-TFCs over the whole range, each with the power that its first transmission needs.
+void choose_references(EdchConfig& config, double sir_target_db) {
+  const EdchFormats formats(config);
+  const int slots = config.tti_subframes * slots_per_subframe;
+  std::vector<EdchLoad> loads;
+  for (int e_tfci = 1; e_tfci < e_tfci_values; ++e_tfci) {
+    if (const std::optional<EdchLoad> load = formats.load(e_tfci, slots)) {
+      loads.push_back(*load);
+    }
+  }
+  require(loads.size() > 1, "these codes carry less than two block sizes");
+  for (const double share : {0.0, 0.3, 0.6, 0.8, 0.9, 1.0}) {
+    const EdchLoad& load = *std::ranges::lower_bound(loads, share * loads.back().block_bits, {}, &EdchLoad::block_bits);
+    const int bits = slots * load.codes.slot_bits();
+    // A bit is half a QPSK symbol, and the SIR is that of one step.
+    const double power = power_from_db(required_symbol_sinr_db(load.block_bits, bits, Modulation::qpsk) +
+                                       edch_margin_db - sir_target_db) *
+                         bits / (2 * slots * steps_per_slot);
+    if (config.gains.references.empty() || config.gains.references.back().e_tfci < load.e_tfci) {
+      config.gains.references.push_back(
+          {load.e_tfci, edch_power_offset_for(std::sqrt(power / load.codes.equivalent_count()),
+                                              load.e_tfci > config.gains.boost_e_tfci.value_or(e_tfci_values))});
+    }
+  }
+}
+
+void read_edch_gains(TableReader& table, EdchConfig& config, double sir_target_db) {
+  EdchGainConfig& gains = config.gains;
+  gains.control_offset = config.tti_subframes == 1 ? 6 : 3;
+  table.read("control_offset", gains.control_offset, 0, 8);
+  table.read("harq_offset_db", gains.harq_offset_db, 0, 6);
+  gains.boost_e_tfci = table.integer("boost_e_tfci", 0, e_tfci_values - 1);
+  table.read("traffic_to_pilot_db", gains.traffic_to_pilot_db, 10, 16);
+  std::vector<int> e_tfcis;
+  std::vector<int> offsets;
+  table.read("reference_e_tfcis", e_tfcis, 0, e_tfci_values - 1);
+  table.read("reference_offsets", offsets, 0, 31);
+  if (e_tfcis.size() != offsets.size() || e_tfcis.size() > 8) {
+    table.fail_any({"reference_offsets", "reference_e_tfcis"}, "allowed: two lists of the same length, up to 8");
+  }
+  for (std::size_t n = 0; n < e_tfcis.size(); ++n) {
+    gains.references.push_back({e_tfcis[n], offsets[n]});
+  }
+  gains.interpolation = e_tfcis.empty();
+  table.read("interpolation", gains.interpolation);
+  if (e_tfcis.empty() && table.setting() != nullptr) {
+    table.blame({"max_codes", "min_spreading_factor"}, [&] { choose_references(config, sir_target_db); });
+  }
+}
+
+}  // namespace
+
+void read_hsdpa_keys(TableReader& ue, LinkConfig& link, const Scenario& scenario) {
+  TableReader& table = ue.table("hsdpa");
+  HsdpaConfig config{.cell = read_serving_cell(table, scenario), .h_rnti = first_h_rnti + link.id};
+  table.read("h_rnti", config.h_rnti, 1, 0xFFFF);
+  table.read("mimo", config.mimo);
+  config.category = config.mimo ? hs_categories : config.category;
+  read_reference_set(table, config);
+  table.read("category", config.category, 1, hs_categories);
+  config.qam64 = config.category >= 19 ||
+                 (!config.mimo && config.category >= 13 && config.category != 15 && config.category != 16);
+  table.read("qam64", config.qam64);
+  table.read("processes", config.processes, 1, 8);
+  table.read("max_transmissions", config.max_transmissions, 1, 16);
+  read_hs_feedback(table, config.feedback);
+  config.measurement_offset_db = table.number("measurement_offset_db", -6, 13);
+  table.read("bler_target", config.bler_target, 0.001, 0.5);
+  config.cqi_steps = table.integer("cqi_steps", -30, 30);
+  table.read("hs_scch_less_bits", config.hs_scch_less_bits, 120, 1483);
+  table.read("hs_scch_less_codes", config.hs_scch_less_codes, 1, 2);
+  read_orders(table, config, scenario.cells[link.cell].config.first_sfn);
+  read_packet_traffic(table, config.traffic);
+  link.hsdpa = table.switched_on() ? std::optional(config) : std::nullopt;
+  link.receive_antennas = link.hsdpa && config.mimo ? 2 : 1;
+  ue.read("receive_antennas", link.receive_antennas, 1, max_antennas);
+  link.dtx_drx = read_dtx_drx(ue.table("dtx_drx"));
+  link.dpcch2 = read_dpcch2(ue.table("dpcch2"));
+}
+
+void read_edch_keys(TableReader& ue, LinkConfig& link, const Scenario& scenario) {
+  TableReader& table = ue.table("edch");
+  const auto earlier =
+      std::ranges::count_if(scenario.ues, [](const ScenarioUe& other) { return other.link.edch.has_value(); });
+  EdchConfig config{.cell = read_serving_cell(table, scenario),
+                    .e_rnti = first_e_rnti + link.id,
+                    .signature = static_cast<int>(2 * earlier % edch_signatures)};
+  table.read("e_rnti", config.e_rnti, 1, 0xFFFF);
+  table.read("signature", config.signature, 0, edch_signatures - 2);
+  table.choose("tti_ms", config.tti_subframes, subframes_by_ms({2, 10}));
+  table.read("size_table", config.size_table, 0, 1);
+  config.max_codes = link.uplink.dpdch || config.tti_subframes > 1 ? 2 : max_edpdchs;
+  table.choose("max_codes", config.max_codes, numbers({1, 2, 4}));
+  config.min_spreading_factor = config.max_codes == 1 ? 4 : 2;
+  table.choose("min_spreading_factor", config.min_spreading_factor, numbers({2, 4, 8, 16, 32, 64, 128, 256}));
+  table.read("puncturing_limit", config.puncturing_limit, 0.44, 1);
+  table.read("max_transmissions", config.max_transmissions, 1, 8);
+  table.read("incremental_redundancy", config.incremental_redundancy);
+  table.read("first_grant", config.first_grant, 1, 31);
+  read_edch_gains(table, config, link.uplink.outer_loop.sir_target_db);
+  read_packet_traffic(table, config.traffic);
+  link.edch = table.switched_on() ? std::optional(config) : std::nullopt;
+}
+
+void check_hspa_keys(const Scenario& scenario, std::span<TableReader* const> ues) {
+  std::vector<CellConfig> cells;
+  for (const ScenarioCell& cell : scenario.cells) {
+    cells.push_back(cell.config);
+  }
+  for (const ScenarioUe& ue : scenario.ues) {
+    const LinkConfig& link = ue.link;
+    const TableReader& table = *ues[link.id];
+    table.blame({"edch", "hsdpa"}, [&] { check_hspa_cells(link, cells); });
+    if (link.hsdpa) {
+      table.blame({"hsdpa"}, [&] { const HsSetup check(link, cells[serving_hs_cell(link)], {}); });
+    }
+    if (link.edch) {
+      table.blame({"edch"}, [&] { const EdchSetup check(LinkSchedule(link), {}); });
+    }
+    for (const ScenarioUe& earlier : std::span(scenario.ues).first(link.id)) {
+      const LinkConfig& other = earlier.link;
+      const bool meet = link.cell == other.cell || link.mobile() || other.mobile();
+      if (meet && link.hsdpa && other.hsdpa && link.hsdpa->h_rnti == other.hsdpa->h_rnti) {
+        table.fail("hsdpa", fmt::format("ue[{}] has the same h_rnti", other.id));
+      } else if (meet && link.edch && other.edch &&
+                 (link.edch->e_rnti == other.edch->e_rnti ||
+                  std::abs(link.edch->signature - other.edch->signature) < 2)) {
+        table.fail("edch",
+                   fmt::format("ue[{}] has the same e_rnti or one of its two signatures; a cell has room for {} UEs",
+                               other.id, edch_signatures / 2));
+      }
+    }
+  }
+}
+
+}  // namespace utra
