@@ -236,8 +236,8 @@ void add_generate(CLI::App& app, Action& action) {
       ->type_name("FILE")
       ->required();
   add_setting_options(command, arguments);
-  CLI::Option* model = command.add_option("--test-model", arguments.test_model, "1 to 4, of TS 25.141")->type_name("N");
-  command.add_option("--dpch", arguments.dpchs, "Its DPCHs: 16, 32 or 64 (default: the most)")
+  CLI::Option* model = command.add_option("--test-model", arguments.test_model, "1 to 5, of TS 25.141")->type_name("N");
+  command.add_option("--dpch", arguments.dpchs, "Its DPCHs: 16, 32 or 64; in model 5, 6, 14 or 30 (default: the most)")
       ->type_name("N")
       ->needs(model);
   command.add_option("--scrambling-code", arguments.scrambling_code, "Its primary code (default: 0)")

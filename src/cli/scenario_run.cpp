@@ -53,6 +53,7 @@ RadioOptions radio_options(const RadioArguments& radio) {
 ExitStatus run_scenario(const RunArguments& arguments,
                         const std::function<RunSummary(const Scenario&, const RunOptions&)>& run) {
   const Scenario scenario = scenario_of(arguments);
+  log_warnings(interoperability_warnings(scenario));
   StatusLine status;
   catch_stop_signals();
   RunOptions options{arguments.trace, arguments.record, arguments.force,

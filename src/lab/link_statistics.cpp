@@ -53,7 +53,9 @@ LinkStatistics::LinkStatistics(const Scenario& scenario, Ends ends) : ends_(ends
   for (const ScenarioUe& ue : scenario.ues) {
     links_.push_back({{LinkState::searching, totals_for(ue.link.downlink),
                        ue.link.hsdpa ? std::optional(HarqTotals()) : std::nullopt},
-                      {ue.link.start == LinkStart::dedicated ? LinkState::establishing : LinkState::idle,
+                      {ue.link.starts_at_once()                   ? LinkState::establishing
+                       : ue.link.start == LinkStart::receive_only ? LinkState::in_sync
+                                                                  : LinkState::idle,
                        totals_for(ue.link.uplink), ue.link.edch ? std::optional(HarqTotals()) : std::nullopt}});
     summaries_.push_back({.cell = ue.link.cell});
   }

@@ -89,6 +89,11 @@ RunSummary run_with(const Scenario& scenario, const RunOptions& options, const D
     JobRunner& jobs = driver.pacer != nullptr ? helpers.workers.emplace_back(!driver.wall_clock) : inline_jobs;
     const LinkTraffic traffic = traffic_of(outputs.payloads().ue_traffic(), scenario.ues[ue].link.id);
     running.push_back(&ues.emplace_back(ue_config(scenario, ue, leads), outputs.add_queue(1), jobs, traffic));
+    if (const std::optional<SecondaryUplinkConfig>& secondary = scenario.ues[ue].link.secondary_uplink) {
+      require(secondary->primary_link >= 0 && secondary->primary_link < ue,
+              "a secondary uplink must come after its primary one");
+      ues[secondary->primary_link].add_secondary_uplink(ues.back());
+    }
   }
 
   std::vector<PortConfig> ports;

@@ -59,8 +59,10 @@ Air make_air(const Scenario& scenario, const std::vector<std::vector<int>>& cell
         const CellConfig& config = scenario.cells[cell].config;
         sector = {sector.first_transmit_antenna + sector.transmit_antennas, config.transmit_antennas,
                   sector.first_receive_antenna + sector.receive_antennas, config.receive_antennas};
-        air.connect(nodeb, port, ue.channel_to(cell), cells[nodeb].size() > 1 ? std::optional(sector) : std::nullopt,
-                    cell);
+        if (config.carrier == scenario.cells[ue.link.cell].config.carrier) {
+          air.connect(nodeb, port, ue.channel_to(cell), cells[nodeb].size() > 1 ? std::optional(sector) : std::nullopt,
+                      cell);
+        }
       }
     }
   }

@@ -36,7 +36,9 @@ inline UeConfig ue_config(const Scenario& scenario, int ue, const Leads& leads) 
                   .uplink_frequency_hz = scenario.radio.uplink_frequency_hz,
                   .seed = random_for(scenario, SeedUse::ue).fork(ue).next()};
   for (const ScenarioCell& cell : scenario.cells) {
-    config.cells.push_back(cell.config);
+    if (cell.config.carrier == scenario.cells[config.link.cell].config.carrier) {
+      config.cells.push_back(cell.config);
+    }
   }
   return config;
 }

@@ -36,6 +36,12 @@ void SyncMonitor::field_measured(double quality) {
   frame_has_field_ = true;
 }
 
+void SyncMonitor::assume_in_sync() {
+  fields_.fill(static_cast<float>(2 * q_in_));
+  field_count_ = std::ssize(fields_);
+  frames_established_ = long_window_frames;
+}
+
 double SyncMonitor::quality_of_fields(int count) const {
   const std::int64_t known = std::clamp<std::int64_t>(field_count_, 1, count);
   double sum = 0;

@@ -27,6 +27,9 @@ class SyncMonitor {
   void field_measured(double quality);
   SyncIndication end_frame_of_fields();
 
+  /// Goes straight to the second phase, as if all fields so far had been good.
+  void assume_in_sync();
+
   /// The second phase starts 160 ms after this.
   void set_established() { established_ = true; }
 

@@ -108,7 +108,9 @@ void UplinkPowerControl::begin_slot(UplinkLoad& load, bool in_preamble, const Sl
   const bool algorithm_1 = config_.algorithm != PowerControlAlgorithm::algorithm_2;
   const int command = algorithm_1 || in_preamble || recovering ? algorithm_1_sum_ : algorithm_2_sum_;
   const bool received = std::exchange(command_received_, false);
-  algorithm_1_sum_ = algorithm_2_sum_ = 0;
+  if (!fractional_ || !uplink_gap) {
+    algorithm_1_sum_ = algorithm_2_sum_ = 0;
+  }
   if (uplink_gap || recovering) {
     set_sums_ = {};
   }
@@ -124,7 +126,8 @@ void UplinkPowerControl::begin_slot(UplinkLoad& load, bool in_preamble, const Sl
 
   double change_db = (recovering && algorithm_1 ? recovery_step_db(step_db()) : step_db()) * command;
   if (after_gap == 0) {
-    change_db = gaps.sequence()->initial_power_mode == 0 ? step_db() * gap_command_ : delta_db_;
+    change_db =
+        gaps.sequence()->initial_power_mode == 0 ? step_db() * (fractional_ ? command : gap_command_) : delta_db_;
   }
   // Delta pilot belongs to compressed mode: a reconfiguration to another slot format keeps the power (4.3.2.3 d).
   if (gaps.near_uplink_gap() && last_pilot_bits_.value_or(pilot_bits) != pilot_bits) {
@@ -133,6 +136,7 @@ void UplinkPowerControl::begin_slot(UplinkLoad& load, bool in_preamble, const Sl
   last_pilot_bits_ = pilot_bits;
   const double wanted_dbm = dpcch_power_dbm_ + change_db;
   const bool scaled = set_power(wanted_dbm, load.total_over_dpcch_db(config_.max_power_dbm - wanted_dbm));
+  load.scaled(dpcch_power_dbm_ - wanted_dbm);
   if (received) {
     update_delta(command, scaled && last_scaled_);
   }

@@ -19,8 +19,8 @@ CommonChannelSetup setup_at_level(const CellConfig& cell, const PlainSlotFormat&
 
 MultiplexPlan plan_on_sccpch(const std::vector<TransportChannel>& channels, const SccpchConfig& sccpch) {
   // Fixed positions let a UE find a block without a TFCI.
-  return MultiplexPlan::downlink({channels, all_combinations(channels)},
-                                 sccpch_slot_format(sccpch.slot_format).frame_data_bits(), 1, Positions::fixed);
+  return MultiplexPlan::downlink({channels, all_combinations(channels)}, sccpch.format().frame_data_bits(), 1,
+                                 Positions::fixed);
 }
 
 void check_frame_period(int frames, const char* name) {
@@ -41,7 +41,7 @@ void check_service(int service) {
 }  // namespace
 
 CommonChannelSetup sccpch_setup(const CellConfig& cell, const SccpchConfig& sccpch) {
-  return setup_at_level(cell, sccpch_slot_format(sccpch.slot_format), sccpch.channelisation_code, sccpch.power_offsets,
+  return setup_at_level(cell, sccpch.format(), sccpch.channelisation_code, sccpch.power_offsets,
                         sccpch.frame_offset_chips / chips_per_step, sccpch.level_db);
 }
 
@@ -65,7 +65,8 @@ MultiplexPlan paging_and_access_plan(const SccpchConfig& sccpch) {
 }
 
 MultiplexPlan broadcast_plan(const BroadcastConfig& broadcast) {
-  return plan_on_sccpch({{.tti_frames = broadcast.tti_frames, .formats = {broadcast.format}}}, broadcast.sccpch);
+  return plan_on_sccpch({{.tti_frames = broadcast.tti_frames, .code = broadcast.code, .formats = {broadcast.format}}},
+                        broadcast.sccpch);
 }
 
 std::int64_t service_origin_steps(const CellConfig& cell, const BroadcastConfig& broadcast) {
@@ -75,12 +76,14 @@ std::int64_t service_origin_steps(const CellConfig& cell, const BroadcastConfig&
 
 bool same_transport(const BroadcastConfig& a, const BroadcastConfig& b) {
   return a.sccpch.slot_format == b.sccpch.slot_format && a.tti_frames == b.tti_frames &&
-         a.format.blocks == b.format.blocks && a.format.block_bits == b.format.block_bits;
+         a.sccpch.modulation == b.sccpch.modulation && a.code == b.code && a.format.blocks == b.format.blocks &&
+         a.format.block_bits == b.format.block_bits;
 }
 
 void check_common_config(const CellCommonConfig& config) {
   if (config.sccpch) {
     check_sccpch_offset(*config.sccpch);
+    require(config.sccpch->modulation == Modulation::qpsk, "the FACH and the PCH have QPSK");
   }
   for (const auto& channel : {config.pich, config.mich}) {
     if (channel) {
@@ -93,6 +96,9 @@ void check_common_config(const CellCommonConfig& config) {
   if (config.broadcast) {
     check_sccpch_offset(config.broadcast->sccpch);
     check_service(config.broadcast->service);
+    const PlainSlotFormat format = config.broadcast->sccpch.format();
+    require(format.modulation == Modulation::qpsk || (format.modulation == Modulation::qam16 && format.pilot_bits == 0),
+            "a broadcast has QPSK, or 16QAM on a slot format without pilots");
     const int delay = config.broadcast->delay_frames;
     require(delay >= 0 && delay <= max_broadcast_delay_frames, "a broadcast is delayed by {} frames; it must be 0..{}",
             delay, max_broadcast_delay_frames);

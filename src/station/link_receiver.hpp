@@ -32,6 +32,8 @@ class LinkReceiver final : private BlockSink {
   /// Forgets the link's synchronisation.
   void restart();
 
+  void assume_in_sync() { sync_monitor_.assume_in_sync(); }
+
   /// `quality_sir` is what the synchronisation is judged by. Returns compressed mode's offset to the target in dB.
   double sir_measured(const FramePosition& slot, float sir, float quality_sir);
 

@@ -179,7 +179,7 @@ int LinkSchedule::max_frame_bits(Direction direction) const {
 int LinkSchedule::longest_tti_frames(Direction direction) const {
   int frames = 1;
   for (const LinkSetup& setup : setups_) {
-    frames = std::max(frames, setup.plan(direction).longest_tti_frames());
+    frames = std::max(frames, has_dch(direction) ? setup.plan(direction).longest_tti_frames() : 1);
   }
   return frames;
 }

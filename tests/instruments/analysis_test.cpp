@@ -126,7 +126,7 @@ TEST(Generator, RefusesWhatWouldClipOrOverwriteOrNotLoop) {
   EXPECT_THROW(write_waveform(waveform, {directory / "a.cs16"}), InputError);
   EXPECT_THROW(test_model_waveform(1, {}, 0, {10000001, 1}), InputError);
   EXPECT_THROW(test_model_waveform(3, 64, 0, {}), InputError);
-  EXPECT_THROW(test_model_waveform(5, {}, 0, {}), InputError);
+  EXPECT_THROW(test_model_waveform(6, {}, 0, {}), InputError);
 }
 
 }  // namespace

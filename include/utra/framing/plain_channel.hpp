@@ -3,6 +3,7 @@
 
 #include <span>
 
+#include "utra/coding/modulation.hpp"
 #include "utra/core/bits.hpp"
 #include "utra/core/units.hpp"
 
@@ -15,10 +16,14 @@ struct PlainSlotFormat {
   int spreading_factor = 256;
   int tfci_bits = 0;
   int pilot_bits = 0;
+  /// Of the data. MBSFN's formats could not be had, so 16QAM doubles the data bits of a format without pilots.
+  Modulation modulation = Modulation::qpsk;
 
   [[nodiscard]] constexpr int slot_bits() const { return 2 * chips_per_slot / spreading_factor; }
   [[nodiscard]] constexpr int pilot_offset() const { return slot_bits() - pilot_bits; }
-  [[nodiscard]] constexpr int data_bits() const { return pilot_offset() - tfci_bits; }
+  [[nodiscard]] constexpr int data_bits() const {
+    return (pilot_offset() - tfci_bits) / 2 * bits_per_symbol(modulation);
+  }
   [[nodiscard]] constexpr int frame_data_bits() const { return data_bits() * slots_per_frame; }
 };
 

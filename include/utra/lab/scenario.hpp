@@ -55,6 +55,9 @@ struct Scenario {
 /// The TOML text of the examples, by name.
 const std::map<std::string, std::string>& built_in_scenarios();
 
+/// One for each feature of the scenario that real equipment would not understand.
+std::vector<std::string> interoperability_warnings(const Scenario& scenario);
+
 /// Reads a TOML file or a built-in scenario, or starts from the default scenario if there is none, and applies each
 /// "KEY=VALUE". Throws InputError with the file, line and key of a mistake, and what is allowed.
 Scenario load_scenario(const std::optional<std::filesystem::path>& file = {},

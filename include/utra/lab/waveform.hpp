@@ -21,7 +21,8 @@ struct Waveform {
   [[nodiscard]] double peak_db() const;
 };
 
-/// Test model 1..4 of TS 25.141 6.1.1. Model 1 has 16, 32 or 64 DPCHs and model 3 has 16 or 32; by default the most.
+/// Test model 1..5 of TS 25.141 6.1.1. Model 1 has 16, 32 or 64 DPCHs, model 3 has 16 or 32, and model 5 has 6, 14 or
+/// 30; by default the most.
 Waveform test_model_waveform(int number, std::optional<int> dpchs, int scrambling_code, const WaveformOptions& options);
 
 enum class ScenarioSignal { downlink_1, downlink_2, uplink };

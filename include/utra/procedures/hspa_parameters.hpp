@@ -50,4 +50,18 @@ struct DtxDrxConfig {
   int drx_inactivity_subframes = 8;
 };
 
+/// The DTX enhancements of Release 13 (5.1.2.2.1.3).
+struct PowerAfterGapConfig {
+  int inactivity_slots = 30;   ///< Inactivity_Threshold_for_Reset_DPCCH_Power
+  double offset_db = 0;        ///< Secondary_Power_Offset_After_Gap
+  double filter_weight = 0.1;  ///< Alpha, on powers in dB. How the signalled k gives it could not be had.
+};
+
+/// Makes a link the secondary uplink frequency of another, whose HS-SCCH orders switch it (Release 13, 4.3.2.3).
+struct SecondaryUplinkConfig {
+  int primary_link = 0;
+  double backoff_db = 3;  ///< UE_Sec_Tx_Power_Backoff
+  std::optional<PowerAfterGapConfig> after_gap;
+};
+
 }  // namespace utra

@@ -46,6 +46,8 @@ class UplinkLoad {
   virtual ~UplinkLoad() = default;
   /// `room_db` is the maximum power over the DPCCH's.
   virtual double total_over_dpcch_db(double room_db) = 0;
+  /// Tells of the scaling of all channels that followed.
+  virtual void scaled(double /*by_db*/) {}
 };
 
 /// The UE's transmit power: TS 25.214 5.1.2.2, 5.1.2.3, 5.1.2.4 and 5.1.2.6.
@@ -63,6 +65,10 @@ class UplinkPowerControl {
   void receive_command(int slot, Bit tpc);
   void receive_commands(int slot, std::span<const SetCommand> commands);
   void discard_commands();
+  /// With an F-DPCH, commands that a gap holds up are applied after it (5.1.2.3).
+  void set_fractional(bool fractional) { fractional_ = fractional; }
+  /// Follows the scaling that another loop of the same UE has met (5.1.2.6).
+  void scale(double by_db) { dpcch_power_dbm_ += by_db; }
 
   /// Applies the commands since the last slot, then the limits. `total_over_dpcch_db` follows from the gain factors.
   /// In the power control preamble, algorithm 1 applies. In compressed mode, call it for the slots of a gap too.
@@ -94,6 +100,7 @@ class UplinkPowerControl {
   int gap_command_ = 0;
   double delta_db_ = 0;
   double previous_delta_db_ = 0;
+  bool fractional_ = false;
 };
 
 }  // namespace utra

@@ -93,6 +93,7 @@ struct SenderConfig {
 struct RachSenderConfig : SenderConfig {
   int service_class = 0;
   int t300_frames = 40;
+  double edch_offset_db = 3;  ///< With a common E-DCH, the first DPCCH power over the last preamble's.
 };
 
 struct CpchSenderConfig : SenderConfig {

@@ -19,6 +19,13 @@ struct SccpchConfig {
   int frame_offset_chips = 0;
   double level_db = -15;  ///< Of the data field, as a share of Ior.
   FieldPowerOffsets power_offsets;
+  Modulation modulation = Modulation::qpsk;  ///< 16QAM is for the broadcast of an MBSFN cell.
+
+  [[nodiscard]] PlainSlotFormat format() const {
+    PlainSlotFormat own = sccpch_slot_format(slot_format);
+    own.modulation = modulation;
+    return own;
+  }
 };
 
 /// A PICH or a MICH. Its timing follows from that of the cell's S-CCPCH.
@@ -36,6 +43,7 @@ struct BroadcastConfig {
   int delay_frames = 0;
   int tti_frames = 4;
   TransportFormat format{4, 336};
+  ChannelCode code = ChannelCode::convolutional_third;
 };
 
 struct CellCommonConfig {

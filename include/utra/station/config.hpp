@@ -69,6 +69,8 @@ struct CellConfig {
   CellCommonConfig common;
   std::optional<CellHsdpaConfig> hsdpa;
   std::optional<CellEdchConfig> edch;
+  int carrier = 0;     ///< Cells and UEs on different carriers do not hear each other.
+  bool mbsfn = false;  ///< It only sends, and shares its code and timing with the others of its cluster.
 
   [[nodiscard]] double cpich_power_dbm() const { return power_dbm + cpich_db; }
 };
@@ -147,7 +149,8 @@ struct LinkAction {
 };
 
 /// How a link begins: at once, after a page or a call in its timeline, or by random access as soon as it can.
-enum class LinkStart { dedicated, idle, call };
+/// With `common_edch` a preamble leads straight to the E-DCH, by procedure AA. With `receive_only` it never begins.
+enum class LinkStart { dedicated, idle, call, common_edch, receive_only };
 
 /// One UE's dedicated channel. Both ends get the same.
 /// Its frames are a running count that goes on from the first SFN of its first cell; modulo 256, that is the CFN.
@@ -171,6 +174,9 @@ struct LinkConfig {
   std::optional<EdchConfig> edch;
   std::optional<DtxDrxConfig> dtx_drx;
   std::optional<Dpcch2Config> dpcch2;
+  std::optional<SecondaryUplinkConfig> secondary_uplink;
+
+  [[nodiscard]] bool starts_at_once() const { return start == LinkStart::dedicated && !secondary_uplink; }
 
   /// Whether it can come to other cells than its first. It then signals on its last transport channel.
   [[nodiscard]] bool mobile() const;

@@ -40,6 +40,18 @@ struct HsOrderConfig {
   bool dtx = true;
   bool drx = true;
   bool hs_scch_less = true;
+  bool secondary_uplink = false;
+};
+
+/// In CELL_PCH the UE has its own H-RNTI, and in URA_PCH the common one, with no HS-SCCH.
+enum class HsIdleState { cell_fach, cell_pch, ura_pch };
+
+/// The HS-DSCH of a UE that has no dedicated channel.
+struct HsIdleConfig {
+  HsIdleState state = HsIdleState::cell_fach;
+  int transmissions = 2;
+  std::vector<int> block_bits = {376};  ///< One to four octet-aligned sizes.
+  int codes = 1;
 };
 
 struct HsdpaConfig {
@@ -62,6 +74,7 @@ struct HsdpaConfig {
   int hs_scch_less_codes = 1;
   std::vector<HsOrderConfig> orders;  ///< In order of time.
   PacketTraffic traffic;
+  std::optional<HsIdleConfig> idle;
 };
 
 struct CellEdchConfig {

@@ -27,6 +27,10 @@ class Ue final : public Station {
   void transmit(std::span<const IqSpan> antennas) override;
   void last_slot_dropped() override;
 
+  /// Makes the two stations one UE with two uplink frequencies. Call it before either runs. Throws InputError unless
+  /// the other's link is configured as this one's secondary uplink.
+  void add_secondary_uplink(Ue& secondary);
+
   /// Throws InputError, and then changes nothing.
   void change_loops(const LoopChange& change);
 

@@ -56,10 +56,13 @@ struct HsRetransmission {
 };
 
 struct HsOrder {
-  /// The three bits of type 0 are DRX, DTX and HS-SCCH-less operation. Type 1 switches the secondary carrier.
+  /// The three bits of type 0 are DRX, DTX and HS-SCCH-less operation.
   static constexpr int drx = 4;
   static constexpr int dtx = 2;
   static constexpr int hs_scch_less = 1;
+  /// The last bit of this type switches the secondary cell on, and the one before it its uplink too (recalled).
+  static constexpr int carrier_type = 1;
+  static constexpr int secondary_uplink = 3;
 
   int type = 0;
   int bits = 0;

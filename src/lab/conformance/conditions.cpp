@@ -68,10 +68,30 @@ Keys site_selection(const Requirement& row) {
               fmt::format("cell[1].dpch_offset_db={}", row.is("ssdt4") ? -3 : 0)};
 }
 
+// 9.2 and 9.4. The levels of the HS-SCCH and the DPCH leave room for an HS-PDSCH of half the cell's power.
+Keys high_speed(const Requirement& row, double level_db) {
+  const bool control = row.metric == Metric::hs_scch_ec_ior;
+  const int set = row.is("hset3") ? 3 : row.is("hset6") ? 6 : 1;
+  const int codes = (row.is("16qam") ? 4 : 5) * (set == 6 ? 2 : 1);
+  return patient_link +
+         Keys{fmt::format("ue.channel={{model='{}', path_loss_db={}, noise_dbm={}}}", row.model,
+                          test_ior_dbm - test_ioc_dbm - row.ior_ioc_db, test_ioc_dbm),
+              fmt::format("cell.hsdpa={{first_code=1, codes={}, power_db={}, control_db={}}}", codes,
+                          control ? -10 : level_db, control ? level_db : -8),
+              fmt::format(
+                  "ue.hsdpa={{h_set={}, h_set_modulation='{}', h_rnti=0xAAAA, max_transmissions={}, cqi_period_ms=0, "
+                  "delta_ack=8, delta_nack=8}}",
+                  set, row.is("16qam") ? "16qam" : "qpsk", control ? 1 : 4),
+              fmt::format("ue.downlink={{diversity='{}', max_power_db=2}}",
+                          row.is("clmode1") ? "closed-loop-1" : "none"),
+              fmt::format("ue.uplink={{sir_target_db={}, outer_loop=false}}", row.is("clmode1") ? 2.2 : 8)};
+}
+
 }  // namespace
 
 bool fades_slowly(const Requirement& row) {
-  return row.model == "case1" || row.model == "case2" || row.model == "ue_case4";
+  return row.model == "case1" || row.model == "case2" || row.model == "ue_case4" || row.model == "pa3" ||
+         row.model == "pb3";
 }
 
 double uplink_ec_n0_db(const Requirement& row, double level_db) {
@@ -100,6 +120,9 @@ Keys downlink_conditions(const Requirement& row, double ec_ior_db) {
 }
 
 Keys conditions_at(const Requirement& row, double level_db) {
+  if (row.id.starts_with("hs-")) {
+    return high_speed(row, level_db);
+  }
   if (row.is("rach")) {
     return random_access(row, level_db);
   }

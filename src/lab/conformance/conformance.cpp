@@ -35,7 +35,10 @@ void measure_row(RowRuns& runs) {
     case Metric::eb_n0:
     case Metric::preamble_ec_n0:
     case Metric::dpch_ec_ior:
+    case Metric::hs_scch_ec_ior:
       return measure_error_rate(runs);
+    case Metric::hs_pdsch_ec_ior:
+      return measure_throughput(runs);
     case Metric::dpch_ec_ior_p90:
       return measure_controlled_power(runs);
     case Metric::window_min:
@@ -93,9 +96,11 @@ Scenario RowRuns::scenario(const Keys& keys, double seconds) {
   return loaded;
 }
 
-RunSummary RowRuns::run(const Keys& keys, double seconds, const LoopbackTaps& taps) {
+RunSummary RowRuns::run(const Keys& keys, double seconds, const LoopbackTaps& taps, std::optional<std::uint64_t> seed) {
   const RunOptions options{.progress = [&](double, const auto&) { return !stopping_; }};
-  RunSummary summary = run_tapped_loopback(scenario(keys, seconds), options, taps);
+  Scenario loaded = scenario(keys, seconds);
+  loaded.seed = seed.value_or(loaded.seed);
+  RunSummary summary = run_tapped_loopback(loaded, options, taps);
   if (stopping_) {
     throw RowInterrupted();
   }

@@ -24,7 +24,7 @@ int blocks_per_tti(const Requirement& row) {
 }
 
 CurvePrior prior_of(const Requirement& row, double level_db) {
-  const bool fades = row.model.find("case") != std::string_view::npos;
+  const bool fades = row.model.find("case") != std::string_view::npos || row.metric == Metric::hs_scch_ec_ior;
   const bool turbo = row.kbps > 60;
   return {.target = row.bler,
           .level_db = level_db,
@@ -32,7 +32,9 @@ CurvePrior prior_of(const Requirement& row, double level_db) {
                           : fades           ? (turbo ? 3 : 1.5)
                                             : (turbo ? 10 : 2.5),
           .burst_blocks = (fades ? blocks_per_tti(row) : 1) * (fades_slowly(row) ? 2.0 : 1.0),
-          .max_level_db = row.metric == Metric::dpch_ec_ior ? max_dpch_ec_ior_db : 100};
+          .max_level_db = row.metric == Metric::dpch_ec_ior      ? max_dpch_ec_ior_db
+                          : row.metric == Metric::hs_scch_ec_ior ? -3
+                                                                 : 100};
 }
 
 /// Counts what is sent and what arrives, as a tester would, so that a block that goes missing is an error too.
@@ -111,6 +113,22 @@ ErrorPoint count_random_access(const Requirement& row, const RunSummary& summary
   return point;
 }
 
+/// An HS-SCCH comes in every third subframe, and one that the UE has found leads to a block.
+ErrorPoint count_hs_scch_misses(RowRuns& runs, const Keys& keys, double level_db) {
+  std::vector<std::int64_t> found;
+  const double seconds = run_length_s(runs.row);
+  runs.run(keys, seconds, {.report = [&](const Report& report) {
+             if (const auto* block = std::get_if<HarqBlock>(&report.content)) {
+               found.push_back(block->tti);
+             }
+           }});
+  const std::int64_t last = std::llround(seconds / subframe_duration_s) - 2 * subframes_per_frame;
+  const std::int64_t sent = (last - (found.empty() ? 0 : found.front())) / 3;
+  const auto seen =
+      std::ranges::count_if(found, [&](std::int64_t subframe) { return subframe > found.front() && subframe <= last; });
+  return {level_db, sent, sent - seen};
+}
+
 class ErrorRateRow {
  public:
   explicit ErrorRateRow(RowRuns& runs)
@@ -121,6 +139,9 @@ class ErrorRateRow {
     const Keys keys = conditions_at(row, level_db);
     if (row.is("rach")) {
       return count_random_access(row, runs_.run(keys, run_length_s(row)), level_db);
+    }
+    if (row.metric == Metric::hs_scch_ec_ior) {
+      return count_hs_scch_misses(runs_, keys, level_db);
     }
     DedicatedCount count(row, run_length_s(row));
     runs_.run(keys, run_length_s(row), {.report = [&](const Report& report) { count.add(report); }});
@@ -134,7 +155,7 @@ class ErrorRateRow {
       const double level_db = ideal_preamble_level_db(row);
       return MeasuredLevel{level_db, level_db, level_db};
     }
-    if (!has_ideal_receiver(row, formats_)) {
+    if (row.metric == Metric::hs_scch_ec_ior || !has_ideal_receiver(row, formats_)) {
       return std::nullopt;
     }
     const Trial trial = [&](double level_db, int) {

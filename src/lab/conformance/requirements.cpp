@@ -9,7 +9,7 @@ namespace {
 using enum Metric;
 
 // Id, clause, metric, limit, error ratio, channel, kbit/s, receive antennas, Ior/Ioc.
-constexpr std::array<Requirement, 209> requirement_table{{
+constexpr std::array<Requirement, 274> requirement_table{{
     {"ul-static-12.2-2rx-e2", "25.104 8.2.1", eb_n0, 5.1, 0.01, "static", 12.2, 2, 0},
     {"ul-static-64-2rx-e1", "25.104 8.2.1", eb_n0, 1.5, 0.1, "static", 64, 2, 0},
     {"ul-static-64-2rx-e2", "25.104 8.2.1", eb_n0, 1.7, 0.01, "static", 64, 2, 0},
@@ -219,6 +219,71 @@ constexpr std::array<Requirement, 209> requirement_table{{
     {"ue-pcde-sf4", "25.101 6.8.3", pcde, -15.0, 0, "", 0, 0, 0},
     {"ue-aclr-5mhz", "25.101 6.6.2.2", aclr, 33.0, 0, "", 0, 0, 0},
     {"ue-aclr-10mhz", "25.101 6.6.2.2", aclr, 43.0, 0, "", 0, 0, 0},
+    {"hs-hset1-qpsk-pa3-ec6-g0", "25.101 9.2.1.1", hs_pdsch_ec_ior, -6.0, 0, "pa3", 65, 1, 0, true},
+    {"hs-hset1-qpsk-pa3-ec6-g10", "25.101 9.2.1.1", hs_pdsch_ec_ior, -6.0, 0, "pa3", 309, 1, 10, true},
+    {"hs-hset1-qpsk-pa3-ec3-g10", "25.101 9.2.1.1", hs_pdsch_ec_ior, -3.0, 0, "pa3", 423, 1, 10, true},
+    {"hs-hset1-qpsk-pb3-ec6-g0", "25.101 9.2.1.1", hs_pdsch_ec_ior, -6.0, 0, "pb3", 23, 1, 0, true},
+    {"hs-hset1-qpsk-pb3-ec6-g10", "25.101 9.2.1.1", hs_pdsch_ec_ior, -6.0, 0, "pb3", 181, 1, 10, true},
+    {"hs-hset1-qpsk-pb3-ec3-g0", "25.101 9.2.1.1", hs_pdsch_ec_ior, -3.0, 0, "pb3", 138, 1, 0, true},
+    {"hs-hset1-qpsk-pb3-ec3-g10", "25.101 9.2.1.1", hs_pdsch_ec_ior, -3.0, 0, "pb3", 287, 1, 10, true},
+    {"hs-hset1-qpsk-va30-ec6-g0", "25.101 9.2.1.1", hs_pdsch_ec_ior, -6.0, 0, "va30", 22, 1, 0, true},
+    {"hs-hset1-qpsk-va30-ec6-g10", "25.101 9.2.1.1", hs_pdsch_ec_ior, -6.0, 0, "va30", 190, 1, 10, true},
+    {"hs-hset1-qpsk-va30-ec3-g0", "25.101 9.2.1.1", hs_pdsch_ec_ior, -3.0, 0, "va30", 142, 1, 0, true},
+    {"hs-hset1-qpsk-va30-ec3-g10", "25.101 9.2.1.1", hs_pdsch_ec_ior, -3.0, 0, "va30", 295, 1, 10, true},
+    {"hs-hset1-qpsk-va120-ec6-g0", "25.101 9.2.1.1", hs_pdsch_ec_ior, -6.0, 0, "va120", 13, 1, 0, true},
+    {"hs-hset1-qpsk-va120-ec6-g10", "25.101 9.2.1.1", hs_pdsch_ec_ior, -6.0, 0, "va120", 181, 1, 10, true},
+    {"hs-hset1-qpsk-va120-ec3-g0", "25.101 9.2.1.1", hs_pdsch_ec_ior, -3.0, 0, "va120", 140, 1, 0, true},
+    {"hs-hset1-qpsk-va120-ec3-g10", "25.101 9.2.1.1", hs_pdsch_ec_ior, -3.0, 0, "va120", 275, 1, 10, true},
+    {"hs-hset1-16qam-pa3-ec6-g10", "25.101 9.2.1.2", hs_pdsch_ec_ior, -6.0, 0, "pa3", 198, 1, 10},
+    {"hs-hset1-16qam-pa3-ec3-g10", "25.101 9.2.1.2", hs_pdsch_ec_ior, -3.0, 0, "pa3", 368, 1, 10},
+    {"hs-hset1-16qam-pb3-ec6-g10", "25.101 9.2.1.2", hs_pdsch_ec_ior, -6.0, 0, "pb3", 34, 1, 10},
+    {"hs-hset1-16qam-pb3-ec3-g10", "25.101 9.2.1.2", hs_pdsch_ec_ior, -3.0, 0, "pb3", 219, 1, 10},
+    {"hs-hset1-16qam-va30-ec6-g10", "25.101 9.2.1.2", hs_pdsch_ec_ior, -6.0, 0, "va30", 47, 1, 10},
+    {"hs-hset1-16qam-va30-ec3-g10", "25.101 9.2.1.2", hs_pdsch_ec_ior, -3.0, 0, "va30", 214, 1, 10},
+    {"hs-hset1-16qam-va120-ec6-g10", "25.101 9.2.1.2", hs_pdsch_ec_ior, -6.0, 0, "va120", 28, 1, 10},
+    {"hs-hset1-16qam-va120-ec3-g10", "25.101 9.2.1.2", hs_pdsch_ec_ior, -3.0, 0, "va120", 167, 1, 10},
+    {"hs-hset3-qpsk-pa3-ec6-g0", "25.101 9.2.1.1", hs_pdsch_ec_ior, -6.0, 0, "pa3", 195, 1, 0},
+    {"hs-hset3-qpsk-pa3-ec6-g10", "25.101 9.2.1.1", hs_pdsch_ec_ior, -6.0, 0, "pa3", 927, 1, 10},
+    {"hs-hset3-qpsk-pa3-ec3-g10", "25.101 9.2.1.1", hs_pdsch_ec_ior, -3.0, 0, "pa3", 1269, 1, 10},
+    {"hs-hset3-qpsk-pb3-ec6-g0", "25.101 9.2.1.1", hs_pdsch_ec_ior, -6.0, 0, "pb3", 69, 1, 0},
+    {"hs-hset3-qpsk-pb3-ec6-g10", "25.101 9.2.1.1", hs_pdsch_ec_ior, -6.0, 0, "pb3", 543, 1, 10},
+    {"hs-hset3-qpsk-pb3-ec3-g0", "25.101 9.2.1.1", hs_pdsch_ec_ior, -3.0, 0, "pb3", 414, 1, 0},
+    {"hs-hset3-qpsk-pb3-ec3-g10", "25.101 9.2.1.1", hs_pdsch_ec_ior, -3.0, 0, "pb3", 861, 1, 10},
+    {"hs-hset3-qpsk-va30-ec6-g0", "25.101 9.2.1.1", hs_pdsch_ec_ior, -6.0, 0, "va30", 66, 1, 0},
+    {"hs-hset3-qpsk-va30-ec6-g10", "25.101 9.2.1.1", hs_pdsch_ec_ior, -6.0, 0, "va30", 570, 1, 10},
+    {"hs-hset3-qpsk-va30-ec3-g0", "25.101 9.2.1.1", hs_pdsch_ec_ior, -3.0, 0, "va30", 426, 1, 0},
+    {"hs-hset3-qpsk-va30-ec3-g10", "25.101 9.2.1.1", hs_pdsch_ec_ior, -3.0, 0, "va30", 885, 1, 10},
+    {"hs-hset3-qpsk-va120-ec6-g0", "25.101 9.2.1.1", hs_pdsch_ec_ior, -6.0, 0, "va120", 39, 1, 0},
+    {"hs-hset3-qpsk-va120-ec6-g10", "25.101 9.2.1.1", hs_pdsch_ec_ior, -6.0, 0, "va120", 543, 1, 10},
+    {"hs-hset3-qpsk-va120-ec3-g0", "25.101 9.2.1.1", hs_pdsch_ec_ior, -3.0, 0, "va120", 420, 1, 0},
+    {"hs-hset3-qpsk-va120-ec3-g10", "25.101 9.2.1.1", hs_pdsch_ec_ior, -3.0, 0, "va120", 825, 1, 10},
+    {"hs-hset3-16qam-pa3-ec6-g10", "25.101 9.2.1.2", hs_pdsch_ec_ior, -6.0, 0, "pa3", 594, 1, 10},
+    {"hs-hset3-16qam-pa3-ec3-g10", "25.101 9.2.1.2", hs_pdsch_ec_ior, -3.0, 0, "pa3", 1104, 1, 10},
+    {"hs-hset3-16qam-pb3-ec6-g10", "25.101 9.2.1.2", hs_pdsch_ec_ior, -6.0, 0, "pb3", 102, 1, 10},
+    {"hs-hset3-16qam-pb3-ec3-g10", "25.101 9.2.1.2", hs_pdsch_ec_ior, -3.0, 0, "pb3", 657, 1, 10},
+    {"hs-hset3-16qam-va30-ec6-g10", "25.101 9.2.1.2", hs_pdsch_ec_ior, -6.0, 0, "va30", 141, 1, 10},
+    {"hs-hset3-16qam-va30-ec3-g10", "25.101 9.2.1.2", hs_pdsch_ec_ior, -3.0, 0, "va30", 642, 1, 10},
+    {"hs-hset3-16qam-va120-ec6-g10", "25.101 9.2.1.2", hs_pdsch_ec_ior, -6.0, 0, "va120", 84, 1, 10},
+    {"hs-hset3-16qam-va120-ec3-g10", "25.101 9.2.1.2", hs_pdsch_ec_ior, -3.0, 0, "va120", 501, 1, 10},
+    {"hs-hset6-qpsk-pa3-ec6-g10", "25.101 9.2.1.4", hs_pdsch_ec_ior, -6.0, 0, "pa3", 1407, 1, 10},
+    {"hs-hset6-qpsk-pa3-ec3-g10", "25.101 9.2.1.4", hs_pdsch_ec_ior, -3.0, 0, "pa3", 2090, 1, 10},
+    {"hs-hset6-16qam-pa3-ec6-g10", "25.101 9.2.1.5", hs_pdsch_ec_ior, -6.0, 0, "pa3", 887, 1, 10},
+    {"hs-hset6-16qam-pa3-ec3-g10", "25.101 9.2.1.5", hs_pdsch_ec_ior, -3.0, 0, "pa3", 1664, 1, 10},
+    {"hs-clmode1-hset1-qpsk-pa3-ec6-g0", "25.101 9.2.3.1", hs_pdsch_ec_ior, -6.0, 0, "pa3", 118, 1, 0, true},
+    {"hs-clmode1-hset1-qpsk-pa3-ec6-g10", "25.101 9.2.3.1", hs_pdsch_ec_ior, -6.0, 0, "pa3", 399, 1, 10, true},
+    {"hs-clmode1-hset1-qpsk-pa3-ec3-g0", "25.101 9.2.3.1", hs_pdsch_ec_ior, -3.0, 0, "pa3", 225, 1, 0, true},
+    {"hs-clmode1-hset1-qpsk-pa3-ec3-g10", "25.101 9.2.3.1", hs_pdsch_ec_ior, -3.0, 0, "pa3", 458, 1, 10, true},
+    {"hs-clmode1-hset1-qpsk-pb3-ec6-g0", "25.101 9.2.3.1", hs_pdsch_ec_ior, -6.0, 0, "pb3", 50, 1, 0, true},
+    {"hs-clmode1-hset1-qpsk-pb3-ec6-g10", "25.101 9.2.3.1", hs_pdsch_ec_ior, -6.0, 0, "pb3", 199, 1, 10, true},
+    {"hs-clmode1-hset1-qpsk-pb3-ec3-g0", "25.101 9.2.3.1", hs_pdsch_ec_ior, -3.0, 0, "pb3", 173, 1, 0, true},
+    {"hs-clmode1-hset1-qpsk-pb3-ec3-g10", "25.101 9.2.3.1", hs_pdsch_ec_ior, -3.0, 0, "pb3", 301, 1, 10, true},
+    {"hs-clmode1-hset1-qpsk-va30-ec6-g0", "25.101 9.2.3.1", hs_pdsch_ec_ior, -6.0, 0, "va30", 47, 1, 0, true},
+    {"hs-clmode1-hset1-qpsk-va30-ec6-g10", "25.101 9.2.3.1", hs_pdsch_ec_ior, -6.0, 0, "va30", 204, 1, 10, true},
+    {"hs-clmode1-hset1-qpsk-va30-ec3-g0", "25.101 9.2.3.1", hs_pdsch_ec_ior, -3.0, 0, "va30", 172, 1, 0, true},
+    {"hs-clmode1-hset1-qpsk-va30-ec3-g10", "25.101 9.2.3.1", hs_pdsch_ec_ior, -3.0, 0, "va30", 305, 1, 10, true},
+    {"hs-scch1", "25.101 9.4.1", hs_scch_ec_ior, -9.0, 0.05, "pa3", 0, 1, 0, true},
+    {"hs-scch2", "25.101 9.4.1", hs_scch_ec_ior, -9.9, 0.01, "pa3", 0, 1, 5, true},
+    {"hs-scch3", "25.101 9.4.1", hs_scch_ec_ior, -10.0, 0.01, "va30", 0, 1, 0, true},
 }};
 
 }  // namespace
@@ -228,12 +293,10 @@ std::span<const Requirement> requirements() {
 }
 
 std::string_view to_string(Metric metric) {
-  constexpr std::array<std::string_view, 12> names{"eb_n0",       "preamble_ec_n0",
-                                                   "dpch_ec_ior", "dpch_ec_ior_p90",
-                                                   "window_min",  "window_max",
-                                                   "step_min",    "step_max",
-                                                   "test_level",  "evm",
-                                                   "pcde",        "aclr"};
+  constexpr std::array<std::string_view, 14> names{
+      "eb_n0",      "preamble_ec_n0", "dpch_ec_ior",     "dpch_ec_ior_p90", "window_min",
+      "window_max", "step_min",       "step_max",        "test_level",      "evm",
+      "pcde",       "aclr",           "hs_pdsch_ec_ior", "hs_scch_ec_ior"};
   return names.at(static_cast<std::size_t>(metric));
 }
 

@@ -17,10 +17,12 @@ enum class Metric {
   test_level,
   evm,
   pcde,
-  aclr
+  aclr,
+  hs_pdsch_ec_ior,
+  hs_scch_ec_ior
 };
 
-/// A Release 99 FDD row of the minimum requirements. What does not apply to it is zero or empty.
+/// An FDD row of the minimum requirements. What does not apply to it is zero or empty.
 struct Requirement {
   std::string_view id;
   std::string_view clause;

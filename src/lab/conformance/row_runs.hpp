@@ -21,7 +21,8 @@ class RowRuns {
   [[nodiscard]] Scenario conditions(const Keys& keys) const;
   /// The conditions with a length and the next seed.
   [[nodiscard]] Scenario scenario(const Keys& keys, double seconds);
-  RunSummary run(const Keys& keys, double seconds, const LoopbackTaps& taps = {});
+  RunSummary run(const Keys& keys, double seconds, const LoopbackTaps& taps = {},
+                 std::optional<std::uint64_t> seed = {});
 
   /// Sets the measured level, the margin and a verdict that holds for the whole interval.
   void judge_upper_limit(const MeasuredLevel& level);
@@ -39,6 +40,7 @@ class RowRuns {
 
 // One for each kind of row.
 void measure_error_rate(RowRuns& runs);
+void measure_throughput(RowRuns& runs);
 void measure_controlled_power(RowRuns& runs);
 void measure_convergence(RowRuns& runs);
 void measure_power_steps(RowRuns& runs);

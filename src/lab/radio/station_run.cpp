@@ -127,6 +127,7 @@ RunSummary run_ue(const Scenario& scenario, int index, const RadioOptions& radio
   check_references(scenario);
   require(index >= 0 && index < std::ssize(scenario.ues), "there is no UE {}; allowed: 0 to {}", index,
           scenario.ues.size() - 1);
+  require(!scenario.ues[index].link.secondary_uplink, "UE {} is a secondary uplink, which needs `loopback`", index);
   Scenario own = with_ues(scenario, [&](const ScenarioUe& ue) { return ue.link.id == index; });
   const StreamSettings stream{.receive_antennas = own.ues[0].link.receive_antennas,
                               .receive_hz = own.radio.downlink_frequency_hz,

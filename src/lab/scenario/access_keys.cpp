@@ -173,6 +173,7 @@ void read_senders(TableReader& table, UeAccessConfig& own, const RachConfig& rac
   TableReader& rach_table = table.table("rach");
   read_sender(rach_table, own.rach, rach.message);
   rach_table.read("asc", own.rach.service_class, 0, static_cast<int>(rach.classes.size()) - 1);
+  rach_table.read("edch_offset_db", own.rach.edch_offset_db, -5.0, 10.0);
   own.rach.t300_frames = read_ms_as_frames(rach_table, "t300_ms", 100, 8000).value_or(own.rach.t300_frames);
 
   TableReader& cpch_table = table.table("cpch");
@@ -205,11 +206,25 @@ void check_access_codes(const CellConfig& cell, const TableReader& table,
   }
 }
 
+/// A common E-DCH is asked for by one signature, which it takes out of the first service class.
+void reserve_signature(const TableReader& ue, RachConfig& rach, RachSenderConfig& sender) {
+  AccessServiceClass own = rach.classes.front();
+  own.signatures = std::bit_floor(own.signatures);
+  for (AccessServiceClass& other : rach.classes) {
+    other.signatures &= ~own.signatures;
+    if (other.signatures == 0) {
+      ue.fail("start", "the cell's RACH has no signature to spare for it");
+    }
+  }
+  sender.service_class = static_cast<int>(rach.classes.size());
+  rach.classes.push_back(own);
+}
+
 void read_cell_access(Scenario& scenario, int index, TableReader& table, std::span<TableReader* const> ues) {
   ScenarioCell& cell = scenario.cells[index];
   TableReader& rach_table = table.table("rach");
   TableReader& cpch_table = table.table("cpch");
-  const RachConfig rach = read_rach(rach_table, cell);
+  RachConfig rach = read_rach(rach_table, cell);
   const CpchConfig cpch = read_cpch(cpch_table, cell, rach);
   bool needs_rach = false;
   bool needs_cpch = false;
@@ -217,6 +232,9 @@ void read_cell_access(Scenario& scenario, int index, TableReader& table, std::sp
     LinkConfig& link = scenario.ues[n].link;
     if (link.cell == index) {
       read_senders(*ues[n], link.access, rach, cpch);
+      if (link.start == LinkStart::common_edch) {
+        reserve_signature(*ues[n], rach, link.access.rach);
+      }
       needs_rach = needs_rach || uses_rach(link);
       needs_cpch = needs_cpch || uses_cpch(link);
     }

@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include "lab/scenario/transport_keys.hpp"
 #include "station/cell_codes.hpp"
 #include "station/common_channel_setup.hpp"
 
@@ -62,15 +63,20 @@ IndicatorChannelConfig read_indicator_channel(TableReader& table) {
   return channel;
 }
 
-BroadcastConfig read_broadcast(TableReader& table) {
+BroadcastConfig read_broadcast(TableReader& table, bool mbsfn) {
   constexpr int crc_and_tail_bits = 24;
   BroadcastConfig broadcast;
   read_sccpch(table, broadcast.sccpch);
+  table.choose("modulation", broadcast.sccpch.modulation, {{"qpsk", Modulation::qpsk}, {"16qam", Modulation::qam16}});
+  if (broadcast.sccpch.modulation != Modulation::qpsk && (!mbsfn || broadcast.sccpch.format().pilot_bits > 0)) {
+    table.fail("modulation", "allowed: in a cell with mbsfn = true, on a slot format without pilots");
+  }
+  read_coding(table, broadcast.code);
   table.read("service", broadcast.service, 0, max_service);
   table.read("delay_frames", broadcast.delay_frames, 0, max_broadcast_delay_frames);
   table.choose("tti_ms", broadcast.tti_frames, {{"10", 1}, {"20", 2}, {"40", 4}, {"80", 8}});
   // Unless they are given, the blocks fill the frames at rate 1/3.
-  const int room_bits = sccpch_slot_format(broadcast.sccpch.slot_format).frame_data_bits() * broadcast.tti_frames / 3;
+  const int room_bits = broadcast.sccpch.format().frame_data_bits() * broadcast.tti_frames / 3;
   TransportFormat& format = broadcast.format;
   format.block_bits = std::min(format.block_bits, room_bits - crc_and_tail_bits);
   table.read("block_bits", format.block_bits, 1, 5000);
@@ -204,6 +210,7 @@ TableReader& read_ue_common(TableReader& table, LinkConfig& link) {
   paging.choose("drx_cycle_frames", common.drx_cycle_frames, frame_counts(8, 512));
 
   TableReader& broadcast = table.table("broadcast");
+  common.receives_broadcast = link.start == LinkStart::receive_only;
   broadcast.read("receive", common.receives_broadcast);
   broadcast.read("service", common.service, 0, max_service);
   broadcast.read("max_cells", common.max_combined_cells, 1, max_cells);
@@ -216,7 +223,10 @@ void note_needs(CommonNeeds& needs, const LinkConfig& link) {
   const auto has_action = [&](LinkAction::Kind kind) {
     return std::any_of(link.actions.begin(), link.actions.end(), [&](const LinkAction& a) { return a.kind == kind; });
   };
-  if (link.start != LinkStart::dedicated) {
+  if (link.hsdpa && link.hsdpa->idle && link.hsdpa->idle->state != HsIdleState::cell_fach) {
+    needs.pich = fmt::format("ue[{}] is paged for its HS-DSCH", link.id);
+  }
+  if (link.start == LinkStart::idle || link.start == LinkStart::call) {
     needs.sccpch = fmt::format("ue[{}] gets its dedicated channel over the FACH", link.id);
   }
   if (has_action(LinkAction::Kind::page)) {
@@ -237,7 +247,7 @@ std::vector<std::optional<BroadcastConfig>> read_broadcasts(const Scenario& scen
                         [&](const auto& b) { return b && b->service == service; });
   };
   for (const CommonTables& tables : cells) {
-    const BroadcastConfig broadcast = read_broadcast(tables.broadcast);
+    const BroadcastConfig broadcast = read_broadcast(tables.broadcast, scenario.cells[broadcasts.size()].config.mbsfn);
     const bool enabled = tables.broadcast.switched_on();
     const auto first = first_with(broadcast.service);
     if (enabled && first != broadcasts.end() && !same_transport(first->value_or(broadcast), broadcast)) {

@@ -7,6 +7,7 @@
 #include "station/hspa/edch_setup.hpp"
 #include "station/hspa/hs_setup.hpp"
 #include "station/hspa/hspa_checks.hpp"
+#include "station/hspa/idle_hs_setup.hpp"
 
 namespace utra {
 namespace {
@@ -85,6 +86,7 @@ void read_orders(TableReader& table, HsdpaConfig& config, int first_sfn) {
     entry->read("dtx", order.dtx);
     entry->read("drx", order.drx);
     entry->read("hs_scch_less", order.hs_scch_less);
+    entry->read("secondary_uplink", order.secondary_uplink);
     config.orders.push_back(order);
   }
 }
@@ -107,6 +109,46 @@ std::optional<DtxDrxConfig> read_dtx_drx(TableReader& table) {
   config.drx_cycle_subframes = drx_cycle > 0 ? std::optional(drx_cycle) : std::nullopt;
   table.choose("drx_inactivity_subframes", config.drx_inactivity_subframes, powers_of_two);
   return table.switched_on() ? std::optional(config) : std::nullopt;
+}
+
+std::optional<HsIdleConfig> read_idle_reception(TableReader& table) {
+  HsIdleConfig config;
+  table.choose(
+      "state", config.state,
+      {{"cell-fach", HsIdleState::cell_fach}, {"cell-pch", HsIdleState::cell_pch}, {"ura-pch", HsIdleState::ura_pch}});
+  table.read("transmissions", config.transmissions, 1, IdleHsSetup::paged_subframes);
+  table.read("block_bits", config.block_bits, 120, 1483);
+  table.read("codes", config.codes, 1, 2);
+  return table.switched_on() ? std::optional(config) : std::nullopt;
+}
+
+std::optional<SecondaryUplinkConfig> read_secondary_uplink(TableReader& table, const LinkConfig& link,
+                                                           const Scenario& scenario) {
+  SecondaryUplinkConfig config{std::max(link.id - 1, 0)};
+  table.read("of", config.primary_link, 0, config.primary_link);
+  table.read("backoff_db", config.backoff_db, -10, 21);
+  TableReader& gap_table = table.table("after_gap");
+  PowerAfterGapConfig gap;
+  gap_table.read("inactivity_slots", gap.inactivity_slots, 0, 10000);
+  gap_table.read("offset_db", gap.offset_db, -20, 20);
+  gap_table.read("filter_weight", gap.filter_weight, 0.001, 1);
+  config.after_gap = gap_table.switched_on() ? std::optional(gap) : std::nullopt;
+  if (!table.switched_on()) {
+    return std::nullopt;
+  }
+  const LinkConfig& primary = scenario.ues[config.primary_link].link;
+  const CellConfig& own = scenario.cells[link.cell].config;
+  const CellConfig& other = scenario.cells[serving_hs_cell(primary)].config;
+  const bool taken = std::ranges::any_of(scenario.ues, [&](const ScenarioUe& ue) {
+    return ue.link.secondary_uplink && ue.link.secondary_uplink->primary_link == primary.id;
+  });
+  if (primary.id == link.id || !primary.hsdpa || primary.secondary_uplink || taken || own.nodeb != other.nodeb ||
+      own.carrier == other.carrier || own.first_sfn != other.first_sfn) {
+    table.fail("of",
+               "allowed: an earlier UE with HSDPA and no other secondary uplink, whose serving cell has the nodeb and "
+               "first_sfn of this UE's cell, and another carrier");
+  }
+  return config;
 }
 
 std::optional<Dpcch2Config> read_dpcch2(TableReader& table) {
@@ -191,11 +233,14 @@ void read_hsdpa_keys(TableReader& ue, LinkConfig& link, const Scenario& scenario
   table.read("hs_scch_less_codes", config.hs_scch_less_codes, 1, 2);
   read_orders(table, config, scenario.cells[link.cell].config.first_sfn);
   read_packet_traffic(table, config.traffic);
+  config.idle = read_idle_reception(table.table("idle"));
+  link.start = config.idle && !ue.has("start") ? LinkStart::idle : link.start;
   link.hsdpa = table.switched_on() ? std::optional(config) : std::nullopt;
   link.receive_antennas = link.hsdpa && config.mimo ? 2 : 1;
   ue.read("receive_antennas", link.receive_antennas, 1, max_antennas);
   link.dtx_drx = read_dtx_drx(ue.table("dtx_drx"));
   link.dpcch2 = read_dpcch2(ue.table("dpcch2"));
+  link.secondary_uplink = read_secondary_uplink(ue.table("secondary_uplink"), link, scenario);
 }
 
 void read_edch_keys(TableReader& ue, LinkConfig& link, const Scenario& scenario) {
@@ -230,9 +275,12 @@ void check_hspa_keys(const Scenario& scenario, std::span<TableReader* const> ues
   for (const ScenarioUe& ue : scenario.ues) {
     const LinkConfig& link = ue.link;
     const TableReader& table = *ues[link.id];
-    table.blame({"edch", "hsdpa"}, [&] { check_hspa_cells(link, cells); });
+    table.blame({"start", "edch", "hsdpa", "cell"}, [&] { check_hspa_cells(link, cells); });
     if (link.hsdpa) {
       table.blame({"hsdpa"}, [&] { const HsSetup check(link, cells[serving_hs_cell(link)], {}); });
+    }
+    if (link.hsdpa && link.hsdpa->idle) {
+      table.blame({"hsdpa"}, [&] { const IdleHsSetup check(link, cells[link.cell]); });
     }
     if (link.edch) {
       table.blame({"edch"}, [&] { const EdchSetup check(LinkSchedule(link), {}); });

@@ -127,12 +127,17 @@ void read_more_codes(TableReader& table, DownlinkConfig& downlink, int spreading
   downlink.power_control.max_power_db -= std::round(db_from_power(static_cast<double>(codes)));
 }
 
+bool starts_on_edch(const LinkConfig& link) {
+  return link.start == LinkStart::common_edch || link.secondary_uplink;
+}
+
 /// UEs in a row get the formats that let them share a code.
 void read_fdpch(TableReader& table, LinkConfig& link) {
   FdpchConfig config{link.id % fdpch_slot_formats};
   table.read("slot_format", config.slot_format, 0, fdpch_slot_formats - 1);
   table.read("tpc_error_target", config.tpc_error_target, 0.001, 0.2);
-  link.downlink.fractional = table.switched_on() || link.dtx_drx ? std::optional(config) : std::nullopt;
+  link.downlink.fractional =
+      table.switched_on() || link.dtx_drx || starts_on_edch(link) ? std::optional(config) : std::nullopt;
   if (link.downlink.fractional) {
     link.downlink.diversity = Diversity::none;
   }
@@ -262,6 +267,7 @@ void read_synchronisation(TableReader& table, SynchronisationConfig& config) {
 LinkTables read_link(TableReader& ue, LinkConfig& link) {
   const LinkTables tables{ue.table("downlink"), ue.table("uplink")};
   TableReader& synchronisation = ue.table("synchronisation");
+  link.synchronisation.post_verification = starts_on_edch(link);
   read_synchronisation(synchronisation, link.synchronisation);
   read_fdpch(tables.downlink.table("fdpch"), link);
   read_downlink(tables.downlink, link.downlink, link.synchronisation.downlink);

@@ -136,7 +136,11 @@ std::optional<IdlePeriodConfig> read_idle_periods(TableReader& table) {
 
 void read_link_procedures(TableReader& ue, LinkConfig& link, int first_sfn) {
   ue.choose("start", link.start,
-            {{"dedicated", LinkStart::dedicated}, {"idle", LinkStart::idle}, {"call", LinkStart::call}});
+            {{"dedicated", LinkStart::dedicated},
+             {"idle", LinkStart::idle},
+             {"call", LinkStart::call},
+             {"common-edch", LinkStart::common_edch},
+             {"receive-only", LinkStart::receive_only}});
   ue.read("otdoa", link.measures_otdoa);
   read_handover(ue.table("handover"), link.handover);
   link.ssdt = read_ssdt(ue.table("ssdt"));

@@ -70,23 +70,46 @@ void join_nodeb(TableReader& table, ScenarioCell& cell, const std::vector<Scenar
   }
 }
 
+/// The MBSFN cells of a carrier are one cluster (TS 25.214 4.2.3).
+void read_code_and_carrier(TableReader& table, CellConfig& config, const std::vector<ScenarioCell>& earlier) {
+  table.read("carrier", config.carrier, 0, 3);
+  table.read("mbsfn", config.mbsfn);
+  config.ocns = !config.mbsfn;
+  const auto first =
+      std::ranges::find(earlier, config.carrier, [](const ScenarioCell& cell) { return cell.config.carrier; });
+  if (first != earlier.end() && first->config.mbsfn != config.mbsfn) {
+    table.fail_any(
+        {"mbsfn", "carrier"},
+        fmt::format("cell[{}] is on this carrier; allowed: MBSFN in all of its cells or in none", first->config.id));
+  }
+  const bool joins = config.mbsfn && first != earlier.end();
+  config.scrambling_code = joins ? first->config.scrambling_code : config.id * primary_codes_per_group;
+  config.first_sfn = joins ? first->config.first_sfn : config.first_sfn;
+  table.read("scrambling_code", config.scrambling_code, 0, primary_scrambling_codes - 1);
+  table.read("first_sfn", config.first_sfn, 0, sfn_period - 1);
+  if (joins &&
+      (config.scrambling_code != first->config.scrambling_code || config.first_sfn != first->config.first_sfn)) {
+    table.fail_any({"scrambling_code", "first_sfn"},
+                   fmt::format("allowed in an MBSFN cluster: that of cell[{}]", first->config.id));
+  }
+  for (const ScenarioCell& other : earlier) {
+    if (!joins && other.config.scrambling_code == config.scrambling_code && other.config.carrier == config.carrier) {
+      table.fail("scrambling_code",
+                 fmt::format("cell[{}] has it too; allowed: a code of its own for each cell", other.config.id));
+    }
+  }
+}
+
 ScenarioCell read_cell(TableReader& table, const std::vector<ScenarioCell>& earlier) {
   ScenarioCell cell;
   CellConfig& config = cell.config;
   config.id = static_cast<int>(earlier.size());
-  config.scrambling_code = config.id * primary_codes_per_group;
-  table.read("scrambling_code", config.scrambling_code, 0, primary_scrambling_codes - 1);
-  for (std::size_t n = 0; n < earlier.size(); ++n) {
-    if (earlier[n].config.scrambling_code == config.scrambling_code) {
-      table.fail("scrambling_code", fmt::format("cell[{}] has it too; allowed: a code of its own for each cell", n));
-    }
-  }
+  read_code_and_carrier(table, config, earlier);
   read_common_channels(table, config);
   config.transmit_antennas = 1;  // Unless a UE needs two.
   table.read("transmit_antennas", config.transmit_antennas, 1, max_antennas);
   table.read("receive_antennas", config.receive_antennas, 1, max_antennas);
   table.read("radius_km", config.radius_km, 0, max_cell_radius_km);
-  table.read("first_sfn", config.first_sfn, 0, sfn_period - 1);
   join_nodeb(table, cell, earlier);
   read_cell_procedures(table, config);
   return cell;
@@ -157,6 +180,7 @@ LinkTables read_ue(TableReader& table, Scenario& scenario) {
   ue.link.id = static_cast<int>(scenario.ues.size()) - 1;
   table.read("cell", ue.link.cell, 0, static_cast<int>(scenario.cells.size()) - 1);
   const ScenarioCell& cell = scenario.cells[ue.link.cell];
+  ue.link.start = cell.config.mbsfn ? LinkStart::receive_only : ue.link.start;
   read_link_procedures(table, ue.link, cell.config.first_sfn);
   read_hsdpa_keys(table, ue.link, scenario);
   const LinkTables tables = read_link(table, ue.link);

@@ -156,7 +156,13 @@ void Timeline::reconfigure(const Entry& entry) {
   overlay(keys, changes);
   latest_keys_[entry.ue] = &keys;
 
-  LinkConfig next{.id = link.id, .downlink = {}, .ssdt = link.ssdt, .hsdpa = link.hsdpa, .dtx_drx = link.dtx_drx};
+  LinkConfig next{.id = link.id,
+                  .start = link.start,
+                  .downlink = {},
+                  .ssdt = link.ssdt,
+                  .hsdpa = link.hsdpa,
+                  .dtx_drx = link.dtx_drx,
+                  .secondary_uplink = link.secondary_uplink};
   next.downlink.positions = link.downlink.positions;
   TableReader& reader = merged_readers_.emplace_back(&keys, table.full_key(""));
   later_tables_[entry.ue].push_back(read_link(reader, next));

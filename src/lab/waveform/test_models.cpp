@@ -1,6 +1,7 @@
 #include "lab/waveform/test_models.hpp"
 
 #include "core/require.hpp"
+#include "modem/qam.hpp"
 #include "modem/symbols.hpp"
 #include "utra/codes/scrambling.hpp"
 #include "utra/codes/synchronisation.hpp"
@@ -30,10 +31,19 @@ constexpr std::array model_1_losses_of_64{16, 16, 16, 17, 18, 20, 16, 17, 16, 19
 constexpr std::array model_3_codes{64, 69, 74, 78, 83, 89, 93, 96, 100, 105, 109, 111, 115, 118, 122, 125,
                                    67, 71, 76, 81, 86, 90, 95, 98, 103, 108, 110, 112, 117, 119, 123, 126};
 
-/// PN9 that starts with the code's number, low bit first and filled with ones.
+constexpr std::array model_5_codes{15, 23, 68, 76, 82, 90, 5,  11, 17, 27, 64, 72, 86, 94, 3,
+                                   7,  13, 19, 21, 25, 31, 66, 70, 74, 78, 80, 84, 88, 89, 92};
+constexpr std::array model_5_losses_of_30{20, 20, 21, 22, 24, 21, 23, 25, 23, 26, 24, 22, 24, 28, 27,
+                                          26, 27, 25, 21, 21, 23, 26, 25, 24, 27, 26, 23, 25, 22, 24};
+constexpr std::array model_5_losses_of_14{17, 19, 19, 20, 18, 20, 25, 23, 20, 22, 21, 22, 19, 20};
+constexpr std::array model_5_losses_of_6{17, 15, 15, 18, 16, 17};
+
+/// PN9 that starts with the code's number, low bit first and filled with ones. An HS-PDSCH's is 23 times that.
 class ModelData {
  public:
-  explicit ModelData(OvsfCode code) : register_((0x1FFU & ~(code.spreading_factor - 1U)) | code.index) {}
+  explicit ModelData(OvsfCode code)
+      : register_(code.spreading_factor == 16 ? 23U * code.index
+                                              : (0x1FFU & ~(code.spreading_factor - 1U)) | code.index) {}
 
   void append(std::vector<Bit>& bits, int count) {
     for (int n = 0; n < count; ++n) {
@@ -50,13 +60,42 @@ TestModel with_common_channels(double pilot_db, double common_db) {
   return {pilot_db, {{ModelKind::pich, {256, 16}, 120, common_db}, {ModelKind::sccpch, {256, 3}, 0, common_db}}};
 }
 
+TestModel test_model_5(int dpchs) {
+  require(dpchs == 6 || dpchs == 14 || dpchs == 30, "test model 5 has 6, 14 or 30 DPCHs, not {}", dpchs);
+  TestModel model = with_common_channels(-11, -19);
+  const int* losses = dpchs == 6    ? model_5_losses_of_6.data()
+                      : dpchs == 14 ? model_5_losses_of_14.data()
+                                    : model_5_losses_of_30.data();
+  for (int n = 0; n < dpchs; ++n) {
+    model.channels.push_back({ModelKind::dpch, {128, model_5_codes[n]}, model_offsets[n], -1.0 * losses[n]});
+  }
+  model.channels.insert(model.channels.end(),
+                        {{ModelKind::hs_scch, {128, 9}, 0, -15}, {ModelKind::hs_scch, {128, 29}, 0, -21}});
+  for (int n = 0; n < (dpchs + 2) / 8; ++n) {
+    for (const int first : {4, 12}) {
+      model.channels.push_back({ModelKind::hs_pdsch,
+                                {16, first + n},
+                                0,
+                                dpchs == 6    ? -5.0
+                                : dpchs == 14 ? -8.0
+                                              : -11.0});
+    }
+  }
+  return model;
+}
+
 void add_model_channel(IqBuffer& chips, const ModelChannel& channel) {
   const std::vector<Bit> bits = channel.frame_bits();
   const std::vector<float> code = ovsf_chips(channel.code);
   const auto amplitude = static_cast<float>(amplitude_from_db(channel.level_db));
+  std::vector<Complex> symbols(chips_per_frame / code.size());
+  for (int n = 0; n < std::ssize(symbols); ++n) {
+    channel.kind == ModelKind::hs_pdsch ? map_qam({&symbols[n], 1}, &bits[4 * n], Modulation::qam16)
+                                        : void(symbols[n] = qpsk(bits, n));
+  }
   for (int n = 0; n < chips_per_frame; ++n) {
     const int place = (n + channel.offset_steps * chips_per_step) % chips_per_frame;
-    chips.set(place, chips[place] + amplitude * code[n % code.size()] * qpsk(bits, n / channel.code.spreading_factor));
+    chips.set(place, chips[place] + amplitude * code[n % code.size()] * symbols[n / code.size()]);
   }
 }
 
@@ -70,6 +109,10 @@ std::vector<Bit> ModelChannel::frame_bits() const {
     }
   }
   ModelData data(code);
+  if (kind == Kind::hs_scch || kind == Kind::hs_pdsch) {
+    data.append(bits, (kind == Kind::hs_scch ? 2 : 4) * chips_per_frame / code.spreading_factor);
+    return bits;
+  }
   for (int slot = 0; slot < slots_per_frame; ++slot) {
     if (kind == Kind::dpch) {
       const DownlinkSlotFormat format = downlink_slot_format(slot_format());
@@ -109,7 +152,10 @@ IqBuffer TestModel::chips(int scrambling_code) const {
 }
 
 TestModel test_model(int number, std::optional<int> dpchs) {
-  require(number >= 1 && number <= 4, "there is no test model {}; allowed: 1 to 4", number);
+  require(number >= 1 && number <= 5, "there is no test model {}; allowed: 1 to 5", number);
+  if (number == 5) {
+    return test_model_5(dpchs.value_or(30));
+  }
   const int most = std::array{64, 3, 32, 0}[number - 1];
   const int count = dpchs.value_or(most);
   require(count == most || (count < most && (count == 16 || count == 32)), "test model {} has {} DPCHs, not {}", number,

@@ -11,7 +11,7 @@
 namespace utra {
 
 struct ModelChannel {
-  enum class Kind { dpch, sccpch, pich, pccpch, cpich };
+  enum class Kind { dpch, sccpch, pich, pccpch, cpich, hs_scch, hs_pdsch };
 
   Kind kind;
   OvsfCode code;

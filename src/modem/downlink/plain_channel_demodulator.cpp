@@ -1,5 +1,7 @@
 #include "modem/downlink/plain_channel_demodulator.hpp"
 
+#include "modem/qam.hpp"
+
 namespace utra {
 
 PlainChannelDemodulator::PlainChannelDemodulator(const PlainChannelLayout& layout, float amplitude)
@@ -82,13 +84,12 @@ void PlainChannelDemodulator::demodulate(const Rake& rake, const FramePosition& 
   const int end = std::min((first + count) / block * block, layout_.first_pilot());
   for (int index = first / block * block; index < end; ++index) {
     const float amplitude = sending_.amplitude * layout_.amplitude(index);
-    const Complex ratios = 4 * sqrt_half * amplitude * symbol(index, weights);
     const bool is_tfci = index < layout_.first_data();
-    SoftBit* const out = is_tfci
-                             ? &tfci_[position.slot * layout_.format.tfci_bits + 2 * index]
-                             : &data_[position.slot * layout_.format.data_bits() + 2 * (index - layout_.first_data())];
-    out[0] = ratios.real();
-    out[1] = ratios.imag();
+    const Modulation modulation = is_tfci ? Modulation::qpsk : layout_.format.modulation;
+    SoftBit* const out = is_tfci ? &tfci_[position.slot * layout_.format.tfci_bits + 2 * index]
+                                 : &data_[position.slot * layout_.format.data_bits() +
+                                          bits_per_symbol(modulation) * (index - layout_.first_data())];
+    demap_qam(out, std::array{symbol(index, weights)}, modulation, amplitude, symbol_snr);
     expected_tfci_sum_ += is_tfci ? 4 * amplitude * amplitude * symbol_snr : 0;
   }
 }

@@ -1,12 +1,14 @@
 #include "modem/downlink/plain_channel_transmitter.hpp"
 
+#include "modem/qam.hpp"
+
 namespace utra {
 
 PlainChannelTransmitter::PlainChannelTransmitter(const PlainChannelLayout& layout, double data_power_mw)
     : layout_(layout),
       code_(layout.code),
       frame_data_(layout.format.frame_data_bits(), dtx_bit),
-      slot_bits_(layout.format.slot_bits()),
+      slot_bits_(layout.format.tfci_bits + layout.format.data_bits() + layout.format.pilot_bits),
       data_power_mw_(data_power_mw),
       weights_(layout.weights(sqrt_half, sqrt_half)) {}
 
@@ -20,6 +22,14 @@ void PlainChannelTransmitter::begin_slot(const FramePosition& position) {
 }
 
 Complex PlainChannelTransmitter::antenna1_symbol(int symbol) const {
+  if (const PlainSlotFormat& format = layout_.format;
+      format.modulation != Modulation::qpsk && symbol >= layout_.first_data()) {
+    Complex point;
+    map_qam({&point, 1},
+            &slot_bits_[format.tfci_bits + (symbol - layout_.first_data()) * bits_per_symbol(format.modulation)],
+            format.modulation);
+    return point;
+  }
   return layout_.amplitude(symbol) * qpsk(slot_bits_, symbol);
 }
 

@@ -90,7 +90,8 @@ std::string access_table_name(const CellConfig& cell, const char* channel) {
 }
 
 bool uses_rach(const LinkConfig& link) {
-  return link.start != LinkStart::dedicated || link.access.rach.period_frames;
+  return (link.start != LinkStart::dedicated && link.start != LinkStart::receive_only) ||
+         link.access.rach.period_frames;
 }
 
 bool uses_cpch(const LinkConfig& link) {

@@ -27,6 +27,13 @@ std::string access_table_name(const CellConfig& cell, const char* channel);
 bool uses_rach(const LinkConfig& link);
 bool uses_cpch(const LinkConfig& link);
 
+/// The cell's step at which the F-DPCH of a common E-DCH starts: 10240 chips after the AICH's slot, and the link's own
+/// offset within a slot (TS 25.211 7.3A; recalled).
+inline std::int64_t common_edch_step(const AccessTiming& timing, std::int64_t access_slot, const LinkConfig& link) {
+  return (timing.answer_slot(access_slot) + timing.extra_delay_access_slots + 2) * steps_per_access_slot +
+         link.downlink.frame_offset_chips / chips_per_step % steps_per_slot;
+}
+
 /// The code numbers of a cell's access preambles, its collision detection preambles and its PCPCHs.
 int cpch_access_code(const CellConfig& cell);
 int cpch_detection_code(const CellConfig& cell);

@@ -7,6 +7,8 @@ namespace {
 
 /// Every Node B has delivered a frame before any starts to receive the one this much later.
 constexpr int order_delay_frames = 3;
+/// A common E-DCH is free again once its UE has not been heard for so long.
+constexpr int common_edch_patience_frames = 20;
 constexpr double quality_memory_frames = 4;
 constexpr double power_memory_frames = 20;
 /// A PDSCH frame ends less than this long after the DPCH frame that announces it begins.
@@ -31,7 +33,7 @@ ControlledLink::ControlledLink(const LinkConfig& link, const NetworkConfig& netw
       first_cell_(*find_cell(network.cells, link.cell)),
       gate_(observer, most_reports_of_a_frame(schedule_)),
       report_(gate_, time_, link.id, Direction::uplink),
-      state_(report_, link.start == LinkStart::dedicated ? LinkState::establishing : LinkState::idle),
+      state_(report_, link.starts_at_once() ? LinkState::establishing : LinkState::idle),
       legs_(network.cells),
       mobility_(schedule_, legs_, network.leads, report_),
       sender_(schedule_, Direction::downlink, Random(network.seed).fork(link.id), *this, traffic.source),
@@ -50,17 +52,29 @@ ControlledLink::ControlledLink(const LinkConfig& link, const NetworkConfig& netw
   if (const std::optional<PdschConfig>& pdsch = link.downlink.pdsch) {
     pdsch_traffic_.emplace(pdsch_plan_of(*pdsch), pdsch->activity, Random(~network.seed).fork(link.id));
   }
-  if (link.start == LinkStart::dedicated) {
+  if (link.starts_at_once()) {
     set_up(first_cell_.first_sfn);
   }
 }
 
-void ControlledLink::set_up(std::int64_t frame) {
-  if (legs_.open_count() == 0) {
-    legs_.add(first_cell_.id,
-              {.first_frame = frame, .offset_steps = schedule_.frame_offset_steps(), .first_set = true});
-    time_ = (frame * steps_per_frame - first_step_of(first_cell_)) * samples_per_step;
-    state_.set(LinkState::establishing);
+bool ControlledLink::set_up(std::int64_t frame, std::optional<int> offset_steps) {
+  const Leg& last = legs_.latest(first_cell_.id);
+  if (legs_.open_count() > 0 || (last.end_frame != no_frame && frame < last.end_frame + Legs::pause_frames)) {
+    return false;
+  }
+  legs_.add(
+      first_cell_.id,
+      {.first_frame = frame, .offset_steps = offset_steps.value_or(schedule_.frame_offset_steps()), .first_set = true});
+  time_ = (frame * steps_per_frame - first_step_of(first_cell_)) * samples_per_step;
+  unheard_frames_ = 0;
+  state_.set(LinkState::establishing);
+  return true;
+}
+
+void ControlledLink::release(std::int64_t frame) {
+  if (const Leg& leg = legs_.latest(first_cell_.id); leg.open()) {
+    legs_.end(first_cell_.id, std::max(frame, leg.first_frame + 1));
+    state_.set(LinkState::idle);
   }
 }
 
@@ -153,10 +167,15 @@ void ControlledLink::close_frame(std::int64_t frame, std::span<const SetFrame* c
   best.counted = any_set([](const SetFrame* set) { return set->result.counted; });
   account_.end_frame(frame, best, frame + order_delay_frames);
 
-  if (any_set([](const SetFrame* set) { return set->state == RadioLinkSet::State::in_sync; })) {
+  const bool heard = any_set([](const SetFrame* set) { return set->state == RadioLinkSet::State::in_sync; });
+  if (heard && state_.get() != LinkState::idle) {
     state_.set(LinkState::in_sync);
   } else if (state_.get() == LinkState::in_sync) {
     state_.set(LinkState::out_of_sync);
+  }
+  unheard_frames_ = heard ? 0 : unheard_frames_ + 1;
+  if (schedule_.config().start == LinkStart::common_edch && unheard_frames_ > common_edch_patience_frames) {
+    release(frame + order_delay_frames + 1);
   }
   give_orders(frame);
 }

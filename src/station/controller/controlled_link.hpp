@@ -44,7 +44,10 @@ class ControlledLink final : private MessageSource, private BlockSink {
   void change_loops(const LoopChange& change) { schedule_.change_loops(change); }
 
   /// Starts the link in its first cell, with the DPCH frame of that number, unless it has been started.
-  void set_up(std::int64_t frame);
+  /// Then, or too soon after its release, it returns false.
+  bool set_up(std::int64_t frame, std::optional<int> offset_steps = {});
+  /// Ends a link that cannot move.
+  void release(std::int64_t frame);
 
   /// The same bits for every cell.
   const DownlinkFrame& downlink_frame(std::int64_t frame);
@@ -91,6 +94,7 @@ class ControlledLink final : private MessageSource, private BlockSink {
   std::size_t orders_given_ = 0;
   std::optional<double> mean_power_db_;
   std::int64_t closing_frame_ = 0;
+  int unheard_frames_ = 0;
 };
 
 }  // namespace utra

@@ -32,7 +32,7 @@ const EdchConfig& checked_edch(const EdchConfig& config) {
 const EdchConfig& edch_of(const LinkSchedule& schedule) {
   const LinkConfig& link = schedule.config();
   require(link.edch.has_value(), "link {} has no E-DCH", link.id);
-  require(!link.uplink.dpdch || (link.edch->max_codes <= 2 && schedule.max_codes(Direction::uplink) == 1),
+  require(!link.uplink.dpdch || (link.edch->max_codes <= 2 && schedule.configured_dpdchs() == 1),
           "beside a DPDCH there are up to two E-DPDCHs, and beside an E-DCH one DPDCH");
   return *link.edch;
 }

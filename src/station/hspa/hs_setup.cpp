@@ -6,10 +6,13 @@
 namespace utra {
 namespace {
 
-/// The longest lead with which the UE has decoded a block when its HARQ-ACK is due.
-constexpr int timely_hs_lead_slots = 4;
 /// Two codes of QPSK, with room for the CRC and some parity.
 constexpr int max_hs_scch_less_bits = 1483;
+
+/// The longest lead with which the UE knows a HARQ-ACK, or the earliest preamble, when it is due.
+int timely_hs_lead_slots(const HsFeedbackConfig& feedback) {
+  return feedback.preamble && feedback.ack_repetitions > 1 ? 1 : 4;
+}
 
 const HsdpaConfig& checked_hsdpa(const LinkConfig& link) {
   require(link.hsdpa.has_value(), "link {} has no HSDPA", link.id);
@@ -62,6 +65,11 @@ void check_set_sizes(const HsSetup& setup) {
     require(std::ranges::binary_search(hs_block_sizes(table, fixed->modulation, fixed->codes), fixed->block_bits),
             "the HS-SCCH cannot name {} bits for that format in the {}-aligned table", fixed->block_bits,
             table == HsSizeTable::bit_aligned ? "bit" : "octet");
+    require(setup.can_assign(fixed->modulation, fixed->codes),
+            "with 64QAM, the HS-SCCH cannot name that code set; give the cell one more code or HS-SCCH");
+    require(setup.config.hs_scch_less_bits.empty() || fixed->modulation != Modulation::qpsk ||
+                fixed->block_bits < hs_block_sizes(table, fixed->modulation, fixed->codes).back(),
+            "with HS-SCCH-less operation, QPSK's largest size marks an HS-SCCH of type 2");
     require(3 * fixed->buffer_bits > most_harq_coded_bits(fixed->block_bits) + 6 && fixed->spacing_subframes >= 1,
             "the fixed format's buffer must hold its systematic bits, and its spacing be 1 or more");
   }
@@ -82,9 +90,15 @@ HsSetup::HsSetup(const LinkConfig& link, const CellConfig& serving_cell, const L
       buffer_bits(config.fixed_format ? config.fixed_format->buffer_bits : scale.table().buffer_bits),
       max_block_bits(capability.block_bits),
       max_channel_bits(HsDschFormat{capability.modulation, capability.codes}.channel_bits()),
-      answer_delay_subframes(
-          static_cast<int>(ceil_divide(std::max(leads.ue_slots - timely_hs_lead_slots, 0), slots_per_subframe))) {
+      answer_delay_subframes(static_cast<int>(
+          ceil_divide(std::max(leads.ue_slots - timely_hs_lead_slots(config.feedback), 0), slots_per_subframe))) {
   check_set_sizes(*this);
+}
+
+bool HsSetup::can_assign(Modulation modulation, int count) const {
+  return count < channels.codes ||
+         (count == channels.codes &&
+          (channels.control_codes.size() > 1 || context(0).can_signal({{channels.first_code, count}, {modulation}})));
 }
 
 double HsSetup::true_offset_db(Diversity diversity) const {

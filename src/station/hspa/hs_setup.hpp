@@ -13,6 +13,8 @@ struct HsSetup {
   /// The link and its serving cell must have HSDPA, and outlive it. Throws InputError if that cannot work.
   HsSetup(const LinkConfig& link, const CellConfig& serving_cell, const Leads& leads);
 
+  /// Whether a single block on that many of the cell's codes can be signalled.
+  [[nodiscard]] bool can_assign(Modulation modulation, int count) const;
   [[nodiscard]] HsScchContext context(int control_index) const {
     return {config.h_rnti, config.mimo, config.qam64, !config.hs_scch_less_bits.empty(), control_index + 1};
   }

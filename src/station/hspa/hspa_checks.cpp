@@ -12,7 +12,7 @@ namespace {
 
 void check_dtx_drx(const LinkConfig& link, const DtxDrxConfig& config, const DownlinkConfig& downlink,
                    const UplinkConfig& uplink) {
-  require(downlink.fractional && !uplink.dpdch && link.hsdpa && link.edch && !link.dpcch2,
+  require(downlink.fractional && !uplink.dpdch && (link.hsdpa || link.secondary_uplink) && link.edch && !link.dpcch2,
           "DTX and DRX need an F-DPCH, HSDPA and an E-DCH, and neither a DPDCH nor a DPCCH2");
   // 5.1.2.2.1, 5.1.2.3 and 5.2.1.2.1 have the UE ignore the others.
   require(uplink.power_control.algorithm == PowerControlAlgorithm::algorithm_1 &&
@@ -57,6 +57,14 @@ void check_hspa_features(const LinkConfig& link, const DownlinkConfig& downlink,
     require(std::ranges::none_of(link.gap_sequences, [](const GapSequence& gaps) { return gaps.recovery_mode != 0; }),
             "with algorithm 3, the standard always uses RPP mode 0");
   }
+  if (link.start == LinkStart::common_edch || link.secondary_uplink) {
+    require(
+        downlink.fractional && !uplink.dpdch && link.edch && !link.mobile() && link.synchronisation.post_verification,
+        "a common E-DCH and a secondary uplink need an F-DPCH, an E-DCH and post-verification, and have no DPDCH and "
+        "no handover");
+    require(!link.secondary_uplink || link.start == LinkStart::dedicated,
+            "a secondary uplink is started by an HS-SCCH order");
+  }
   if (link.dtx_drx) {
     check_dtx_drx(link, *link.dtx_drx, downlink, uplink);
   }
@@ -78,6 +86,11 @@ void check_hspa_cells(const LinkConfig& link, std::span<const CellConfig> cells)
   }
   require(!link.edch || find_cell(cells, serving_edch_cell(link))->edch, "the serving cell {} has no E-DCH",
           serving_edch_cell(link));
+  require(find_cell(cells, link.cell)->mbsfn == (link.start == LinkStart::receive_only),
+          "a UE only receives if its cell is one of MBSFN, and only then");
+  require(link.start != LinkStart::receive_only ||
+              (link.actions.empty() && !link.mobile() && !link.access.rach.period_frames),
+          "a UE that only receives has no actions, handover or RACH");
   require(link.receive_antennas == 1 || link.receive_antennas == 2, "a UE has 1 or 2 receive antennas");
 }
 

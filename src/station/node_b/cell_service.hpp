@@ -8,6 +8,7 @@
 #include "modem/downlink/code_sum.hpp"
 #include "modem/matched_filter.hpp"
 #include "station/reporter.hpp"
+#include "station/ue_list.hpp"
 #include "utra/core/random.hpp"
 #include "utra/framing/timing.hpp"
 #include "utra/station/config.hpp"
@@ -36,6 +37,12 @@ class ConnectionRequests {
 
   /// The next link whose UE is to be told to start synchronisation procedure A.
   virtual std::optional<int> next_grant() = 0;
+
+  /// Starts a link by procedure AA, with the F-DPCH frame that begins at a step of the cell. False if it is in use.
+  virtual bool start_common_edch(int link, std::int64_t first_step) = 0;
+
+  /// The UEs that are to be paged for their HS-DSCH, in a frame of the PICH that is starting.
+  virtual UeList hs_pages(std::int64_t frame) = 0;
 };
 
 /// What a service is built from. All that it refers to outlives the service.

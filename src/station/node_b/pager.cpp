@@ -9,6 +9,7 @@ Pager::Pager(const CellContext& context, const IndicatorChannelConfig& pich)
       repeats_(context.cell.common.page_repeats),
       frames_ahead_(indicator_timing(context.cell).frames_ahead),
       report_(context.report),
+      connections_(context.connections),
       actions_(context, LinkAction::Kind::page),
       sender_(indicator_setup(context.cell, pich)) {
   for (const LinkConfig& link : context.links) {
@@ -32,6 +33,10 @@ void Pager::fill_frame(std::int64_t frame, std::span<Bit> bits) {
   UeList& message = messages_[floor_mod(frame + frames_ahead_, std::ssize(messages_))];
   message = queue_.take([&](int link) { return occasions_[link].falls_in(frame); });
   clear_indicators(bits);
+  const UeList hs_pages = connections_.hs_pages(frame);
+  for (const int link : hs_pages.links()) {
+    set_indicator(bits, {paging_indicator_position(occasions_[link].indicator(), frame, indicators_), indicators_});
+  }
   for (const int link : message.links()) {
     const int position = paging_indicator_position(occasions_[link].indicator(), frame, indicators_);
     set_indicator(bits, {position, indicators_});

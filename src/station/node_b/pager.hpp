@@ -27,6 +27,7 @@ class Pager {
   int repeats_;
   int frames_ahead_;
   Reporter report_;
+  ConnectionRequests& connections_;
   CellActions actions_;
   std::vector<PagingOccasion> occasions_;  ///< By link id.
   RepeatQueue queue_;

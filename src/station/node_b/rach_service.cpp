@@ -1,9 +1,13 @@
 #include "station/node_b/rach_service.hpp"
 
+#include "core/require.hpp"
+#include "station/access/access_setup.hpp"
+
 namespace utra {
 
 RachService::RachService(const CellContext& context, const RachConfig& config)
     : config_(config),
+      cell_(context.cell.id),
       links_(context.links),
       report_(context.report),
       connections_(context.connections),
@@ -12,6 +16,11 @@ RachService::RachService(const CellContext& context, const RachConfig& config)
       aich_(config.aich_code, context.cell.cpich_power_dbm() + config.aich_db),
       decoder_(rach_plan(config.message)),
       nacks_due_(config.nack_first) {
+  for (const LinkConfig& link : links_) {
+    require(link.cell != cell_ || link.start != LinkStart::common_edch ||
+                static_cast<std::size_t>(link.access.rach.service_class) < config.classes.size(),
+            "the cell has no access service class {}", link.access.rach.service_class);
+  }
   const IqBuffer code =
       prach_message_scrambling_code(access_code_number(context.cell.scrambling_code, config.scrambling_code));
   for (int signature = 0; signature < signature_count; ++signature) {
@@ -50,12 +59,20 @@ void RachService::answer(std::int64_t access_slot, const DetectedPreamble& pream
   report_preamble(report_, "preamble-detected", access_slot, preamble);
   const auto receiver = std::find_if(receivers_.begin(), receivers_.end(),
                                      [](const MessageDemodulator& candidate) { return !candidate.busy(); });
-  const bool accepted = nacks_due_ == 0 && receiver != receivers_.end();
+  // A common E-DCH has a service class to itself.
+  const auto edch = std::ranges::find_if(links_, [&](const LinkConfig& link) {
+    return link.start == LinkStart::common_edch && link.cell == cell_ &&
+           contains(config_.classes[link.access.rach.service_class].signatures, preamble.signature);
+  });
+  const bool accepted =
+      nacks_due_ == 0 && (edch == links_.end() ? receiver != receivers_.end()
+                                               : connections_.start_common_edch(
+                                                     edch->id, common_edch_step(config_.timing, access_slot, *edch)));
   nacks_due_ = std::max(nacks_due_ - 1, 0);
   aich_.set(config_.timing.answer_slot(access_slot), preamble.signature,
             accepted ? Indicator::positive : Indicator::negative);
   report_.event(accepted ? "ack-sent" : "nack-sent", {"access_slot", access_slot}, {"signature", preamble.signature});
-  if (accepted) {
+  if (accepted && edch == links_.end()) {
     const SampleTime window_start = watch_.window_start(access_slot + config_.timing.turnaround_access_slots());
     receiver->start(rake_codes_[preamble.signature], message_first_step, window_start, preamble);
   }

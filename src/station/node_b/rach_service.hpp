@@ -23,6 +23,7 @@ class RachService final : public CellService, private MessageDemodulator::Listen
   bool tti_received(std::span<const SoftBit> data, std::span<const SoftBit> tfci) override;
 
   const RachConfig& config_;
+  int cell_;
   std::span<const LinkConfig> links_;
   Reporter report_;
   ConnectionRequests& connections_;

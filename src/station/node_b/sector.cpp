@@ -5,6 +5,7 @@
 #include "core/require.hpp"
 #include "station/cell_codes.hpp"
 #include "station/hspa/hs_setup.hpp"
+#include "station/node_b/hspa/idle_hs_sender.hpp"
 #include "station/slot_steps.hpp"
 #include "utra/station/node_b.hpp"
 
@@ -101,11 +102,46 @@ Sector::Sector(const CellConfig& cell, int delay_steps, const NetworkConfig& net
   add_access_services(services_, context);
   add_common_channel_services(services_, context);
   if (cell.hsdpa) {
-    auto scheduler = std::make_unique<HsScheduler>(*cell.hsdpa);
-    hs_scheduler_ = scheduler.get();
-    services_.push_back(std::move(scheduler));
+    add_hs_services(*cell.hsdpa, context.random.fork(cell_random_label));
   }
   grants_.reserve(links.size());
+}
+
+void Sector::add_hs_services(const CellHsdpaConfig& config, Random random) {
+  auto scheduler = std::make_unique<HsScheduler>(config);
+  hs_scheduler_ = scheduler.get();
+  services_.push_back(std::move(scheduler));
+  for (const ControlledLink& link : links_) {
+    if (const LinkConfig& own = link.schedule().config(); own.hsdpa && own.hsdpa->idle && own.cell == cell_.id) {
+      auto sender = std::make_unique<IdleHsSender>(link, cell_, random.fork(own.id));
+      enrol(*idle_hs_senders_.emplace_back(sender.get()));
+      services_.push_back(std::move(sender));
+    }
+  }
+}
+
+UeList Sector::hs_pages(std::int64_t frame) {
+  UeList pages;
+  for (IdleHsSender* sender : idle_hs_senders_) {
+    if (!pages.full() && sender->pages_in(frame)) {
+      pages.add(sender->link());
+    }
+  }
+  return pages;
+}
+
+ControlledLink* Sector::secondary_of(int link) const {
+  const auto found = std::ranges::find_if(links_, [&](const ControlledLink& other) {
+    const std::optional<SecondaryUplinkConfig>& secondary = other.schedule().config().secondary_uplink;
+    return secondary && secondary->primary_link == link;
+  });
+  return found == links_.end() ? nullptr : &*found;
+}
+
+bool Sector::start_common_edch(int link, std::int64_t first_step) {
+  const auto found =
+      std::ranges::find(links_, link, [](const ControlledLink& one) { return one.schedule().config().id; });
+  return found->set_up(floor_div(first_step, steps_per_frame), floor_mod(first_step, steps_per_frame));
 }
 
 double Sector::position_of(std::int64_t step) const {

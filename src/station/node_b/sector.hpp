@@ -11,6 +11,8 @@
 
 namespace utra {
 
+class IdleHsSender;
+
 /// Which of the open steps a user is added to, and by which thread.
 struct Turn {
   int step = 0;
@@ -38,6 +40,9 @@ class Sector final : private ConnectionRequests {
 
   void set_threads(int threads);
 
+  /// The link that is the secondary uplink frequency of that one, or null.
+  [[nodiscard]] ControlledLink* secondary_of(int link) const;
+
   /// The cell must have HSDPA.
   void enrol(HsCandidate& candidate) { hs_scheduler_->enrol(candidate); }
 
@@ -53,6 +58,9 @@ class Sector final : private ConnectionRequests {
  private:
   void request(int link) override;
   std::optional<int> next_grant() override;
+  bool start_common_edch(int link, std::int64_t first_step) override;
+  UeList hs_pages(std::int64_t frame) override;
+  void add_hs_services(const CellHsdpaConfig& config, Random random);
 
   const CellConfig& cell_;
   std::deque<ControlledLink>& links_;
@@ -66,7 +74,8 @@ class Sector final : private ConnectionRequests {
   std::vector<CodeSum> sums_;  ///< A slot of them for each thread. Those of the steps that are not open are empty.
   CommonChannels common_;
   CellServices services_;
-  HsScheduler* hs_scheduler_ = nullptr;  ///< One of the services.
+  HsScheduler* hs_scheduler_ = nullptr;  ///< One of the services, like the next.
+  std::vector<IdleHsSender*> idle_hs_senders_;
   std::vector<int> grants_;
 };
 

@@ -13,7 +13,7 @@ const BroadcastConfig* wanted_broadcast(const CellConfig& cell, const UeCommonCo
 BroadcastReader::BroadcastReader(const UeContext& context, const BroadcastConfig& broadcast)
     : report_(context.report),
       period_frames_(std::max(context.config.link.common.combining_period_frames, broadcast.tti_frames)),
-      combiner_(sccpch_slot_format(broadcast.sccpch.slot_format).frame_data_bits(), depth_frames),
+      combiner_(broadcast.sccpch.format().frame_data_bits(), depth_frames),
       decoder_(broadcast_plan(broadcast)) {
   const UeCommonConfig& ue = context.config.link.common;
   // The delay that a UE must cope with is a TTI and a slot (recalled).

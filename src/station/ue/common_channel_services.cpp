@@ -7,7 +7,8 @@ namespace utra {
 
 bool combines_cells(const UeConfig& config) {
   return std::any_of(config.cells.begin(), config.cells.end(), [&](const CellConfig& cell) {
-    return cell.id != config.link.cell && wanted_broadcast(cell, config.link.common) != nullptr;
+    // The cells of an MBSFN cluster combine in the air.
+    return cell.id != config.link.cell && !cell.mbsfn && wanted_broadcast(cell, config.link.common) != nullptr;
   });
 }
 

@@ -42,10 +42,24 @@ void DedicatedChannel::advance(RadioLink& link) {
 }
 
 // The DPCH frame that starts in a frame of the cell takes its number, so the CFN is the SFN modulo 256.
-void DedicatedChannel::start() {
+void DedicatedChannel::start(const std::optional<CommonEdchStart>& edch) {
   RadioLink& first = *links_.link_to(schedule_.config().cell);
-  links_.add(first, first.cell().sfn_offset_steps() - schedule_.frame_offset_steps());
-  begin_procedure_a({});
+  const int offset_steps = edch ? floor_mod(edch->first_step, steps_per_frame) : schedule_.frame_offset_steps();
+  const std::int64_t first_frame = edch ? floor_div(edch->first_step, steps_per_frame) : 0;
+  links_.add(first, first.cell().sfn_offset_steps() - offset_steps, first_frame);
+  begin_procedure_a(
+      {.initial_power_dbm = edch ? std::optional(edch->dpcch_power_dbm) : std::nullopt, .first_frame = first_frame});
+  // Release 13, 4.3.2.3 d): with the DTX enhancements, the secondary frequency is in sync from the start.
+  if (const auto& secondary = schedule_.config().secondary_uplink; secondary && secondary->after_gap) {
+    receiver_.assume_in_sync();
+  }
+}
+
+void DedicatedChannel::join(SecondaryUplinkPower& power) {
+  uplink_.join(power);
+  if (hspa_ && !schedule_.config().secondary_uplink) {
+    hspa_->join(power);
+  }
 }
 
 void DedicatedChannel::stop() {
@@ -65,7 +79,9 @@ void DedicatedChannel::begin_procedure_a(const UeUplink::Restart& how) {
 
 bool DedicatedChannel::failed() const {
   const LinkConfig& link = schedule_.config();
+  // 4.3.2.3A d): after procedure AA, there is no second try without a new order.
   return supervision_.state() == RadioLinkSet::State::out_of_sync ||
+         (link.start == LinkStart::common_edch && uplink_.verification_failed()) ||
          frames_unestablished_ > link.handover.t312_frames + link.synchronisation.t313_frames;
 }
 

@@ -4,6 +4,7 @@
 #include "procedures/radio_link_set.hpp"
 #include "station/block_account.hpp"
 #include "station/ue/link_changes.hpp"
+#include "station/ue/ue_service.hpp"
 
 namespace utra {
 
@@ -20,10 +21,13 @@ class DedicatedChannel final : private ActiveSet::Listener,
                    ReportedState& state, const Reporter& report, const LinkTraffic& traffic);
   ~DedicatedChannel() override;
 
-  /// Begins synchronisation procedure A in the link's first cell, whose SFN must be known.
-  void start();
+  /// Begins synchronisation procedure A in the link's first cell, whose SFN must be known; or procedure AA.
+  void start(const std::optional<CommonEdchStart>& edch);
   void stop();
   [[nodiscard]] bool running() const { return !links_.empty(); }
+
+  /// Joins the two uplink frequencies of a UE. It is called for both, and `power` must outlive them.
+  void join(SecondaryUplinkPower& power);
 
   void change_loops(const LoopChange& change) { schedule_.change_loops(change); }
 

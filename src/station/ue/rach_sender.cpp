@@ -19,7 +19,9 @@ RachSender::RachSender(const UeContext& context, const RachConfig& config)
                              .failure_event = "rach-failed"}),
       config_(config),
       own_(context.config.link.access.rach),
+      link_(context.config.link),
       stage_(context.stage),
+      edch_start_(context.edch_start),
       header_{context.config.link.id},
       codes_(prach_message_codes(prach_code_of(context, config))),
       encoder_(config.message, rach_plan(config.message), context.random.fork(2)),
@@ -42,6 +44,13 @@ void RachSender::check_t300() {
 }
 
 void RachSender::begin_acquired() {
+  if (link_.start == LinkStart::common_edch) {
+    edch_start_ = {common_edch_step(config_.timing, ramp().last().access_slot, link_),
+                   ramp().last().power_dbm + own_.edch_offset_db};
+    stage_ = ConnectionStage::granted;
+    finish(true);
+    return;
+  }
   // A periodic access carries a request too, if one has come up meanwhile.
   header_.requests_connection = stage_ == ConnectionStage::requesting;
   clock().follow(config_.timing.uplink_step(slot_after(ramp().last())), config_.message.tti_frames * steps_per_frame);

@@ -21,7 +21,9 @@ class RachSender final : public AccessSender {
 
   const RachConfig& config_;
   const RachSenderConfig& own_;
+  const LinkConfig& link_;
   ConnectionStage& stage_;
+  std::optional<CommonEdchStart>& edch_start_;
   MessageHeader header_;
   std::vector<MessageCodes> codes_;
   MessageEncoder encoder_;

@@ -50,17 +50,19 @@ struct Ue::Parts {
         cells(cells_to_follow(config)),
         acquisition(first_cell().config().scrambling_code, cells.size() > 1, jobs),
         channel(config, cells, front_end, state, report, traffic),
-        stage(stage_at_start(config.link.start)) {
-    const UeContext context{config, first_cell(), Random(~config.seed), report, stage, front_end};
+        stage(stage_at_start(config.link)) {
+    const UeContext context{config, first_cell(), Random(~config.seed), report, stage, front_end, edch_start};
     add_access_services(services, context);
     add_common_channel_services(services, context);
+    add_idle_hs_service(services, context);
     add_otdoa_service(services, context);
   }
 
-  static ConnectionStage stage_at_start(LinkStart start) {
-    return start == LinkStart::dedicated ? ConnectionStage::granted
-           : start == LinkStart::call    ? ConnectionStage::requesting
-                                         : ConnectionStage::idle;
+  static ConnectionStage stage_at_start(const LinkConfig& link) {
+    const bool calls = link.start == LinkStart::call || link.start == LinkStart::common_edch;
+    return link.starts_at_once() ? ConnectionStage::granted
+           : calls               ? ConnectionStage::requesting
+                                 : ConnectionStage::idle;
   }
 
   MonitoredCell& first_cell() { return cells.front(); }
@@ -139,13 +141,26 @@ struct Ue::Parts {
     }
   }
 
+  void follow_orders() {
+    stage = carriers->activated() ? ConnectionStage::granted : ConnectionStage::idle;
+    if (stage == ConnectionStage::idle && channel.running()) {
+      channel.stop();
+    }
+  }
+
   void update_state() {
+    if (carriers && config.link.secondary_uplink) {
+      follow_orders();
+    }
     if (channel.running() ? channel.failed()
                           : first_cell().failed_bch_blocks() > max_failed_bch_blocks || is_lost(first_cell())) {
       start_again();
     } else if (!channel.running() && first_cell().knows_sfn()) {
       follow_timeline();
-      stage == ConnectionStage::granted ? channel.start() : state.set(LinkState::idle);
+      // A UE that only receives has all that it needs once it has its cell.
+      stage == ConnectionStage::granted
+          ? channel.start(std::exchange(edch_start, std::nullopt))
+          : state.set(config.link.start == LinkStart::receive_only ? LinkState::in_sync : LinkState::idle);
     }
   }
 
@@ -201,6 +216,8 @@ struct Ue::Parts {
   CellAcquisition acquisition;
   DedicatedChannel channel;
   ConnectionStage stage;
+  std::optional<CommonEdchStart> edch_start;
+  std::shared_ptr<SecondaryUplinkPower> carriers;
   std::size_t next_action = 0;
   UeServices services;
   PulseShaper shaper;
@@ -228,6 +245,18 @@ void Ue::receive(std::span<const ConstIqSpan> antennas) {
 
 void Ue::transmit(std::span<const IqSpan> antennas) {
   parts_->transmit(antennas.empty() ? IqSpan() : antennas.front());
+}
+
+void Ue::add_secondary_uplink(Ue& secondary) {
+  const std::optional<SecondaryUplinkConfig>& config = secondary.parts_->config.link.secondary_uplink;
+  require(config && config->primary_link == parts_->config.link.id && parts_->config.link.hsdpa && !parts_->carriers,
+          "link {} is not the one secondary uplink of link {}, or that has no HSDPA", secondary.parts_->config.link.id,
+          parts_->config.link.id);
+  const auto power = std::make_shared<SecondaryUplinkPower>(config.value_or(SecondaryUplinkConfig()));
+  for (Parts* parts : {parts_.get(), secondary.parts_.get()}) {
+    parts->carriers = power;
+    parts->channel.join(*power);
+  }
 }
 
 void Ue::change_loops(const LoopChange& change) {

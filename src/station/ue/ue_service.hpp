@@ -32,6 +32,12 @@ class UeService {
 /// message to `awaiting_grant`, and the FACH to `granted`, on which the UE starts synchronisation procedure A.
 enum class ConnectionStage { idle, requesting, awaiting_grant, granted };
 
+/// When and how a link starts by procedure AA (TS 25.214 Release 13, 4.3.2.3A).
+struct CommonEdchStart {
+  std::int64_t first_step = 0;  ///< Of the F-DPCH, on the cell's count.
+  double dpcch_power_dbm = 0;
+};
+
 /// What a service is built from. All that it refers to outlives the service.
 struct UeContext {
   const UeConfig& config;
@@ -40,6 +46,7 @@ struct UeContext {
   Reporter report;  ///< Of the UE's link, in the downlink direction.
   ConnectionStage& stage;
   const DownlinkFrontEnd& front_end;
+  std::optional<CommonEdchStart>& edch_start;
 };
 
 using UeServices = std::vector<std::unique_ptr<UeService>>;
@@ -47,6 +54,7 @@ using UeServices = std::vector<std::unique_ptr<UeService>>;
 /// Each adds what the configuration asks for, and throws InputError if that cannot work.
 void add_access_services(UeServices& services, const UeContext& context);
 void add_common_channel_services(UeServices& services, const UeContext& context);
+void add_idle_hs_service(UeServices& services, const UeContext& context);
 void add_otdoa_service(UeServices& services, const UeContext& context);
 
 /// Whether the common channels need the UE to find and follow the neighbours of its first cell.

@@ -20,6 +20,8 @@ UeUplink::UeUplink(const LinkSchedule& schedule, const Leads& leads, const Repor
 void UeUplink::restart(const Restart& how) {
   procedure_a_ = ProcedureA(schedule_.config().synchronisation, schedule_.longest_tti_frames(Direction::uplink));
   initial_power_dbm_ = how.initial_power_dbm;
+  first_frame_ = how.first_frame;
+  silent_slots_ = 0;
   activity_ = ProcedureA::Uplink::silent;
   echo_ = {};
   feedback_ = {};
@@ -90,11 +92,14 @@ void UeUplink::transmit(PulseShaper& shaper, bool skipped, const Downlink& downl
 void UeUplink::begin_frame(std::int64_t frame, const Downlink& downlink) {
   setup_ = &schedule_.at(frame);
   power_control_.reconfigure(setup_->uplink.power_control);
+  power_control_.set_fractional(setup_->fractional.has_value());
   feedback_ = setup_->closed_loop() ? feedback_ : FeedbackGenerator();
-  activity_ = procedure_a_.begin_uplink_frame(frame);
+  activity_ = frame < first_frame_ ? ProcedureA::Uplink::silent : procedure_a_.begin_uplink_frame(frame);
   const bool starts = activity_ != ProcedureA::Uplink::silent && !echo_.started;
   echo_.started = activity_ != ProcedureA::Uplink::silent;
-  if (starts) {
+  if (starts && carriers_ != nullptr && schedule_.config().secondary_uplink) {
+    power_control_.start(carriers_->initial_power_dbm());
+  } else if (starts) {
     const UplinkConfig& config = setup_->uplink;
     const double cpich_dbm = db_from_power(std::max(downlink.links.reference().cell().pilot_power_mw(), 1e-30));
     power_control_.start(
@@ -125,17 +130,14 @@ void UeUplink::begin_slot(const FramePosition& position, const Downlink& downlin
     power_control_.discard_commands();
     return;
   }
-  const bool in_preamble = activity_ == ProcedureA::Uplink::preamble;
   const bool in_gap = frame_.gap.idle(position.slot);
-  slot_sent_ = !in_gap;
   if (addition_ == nullptr) {
-    power_control_.begin_slot(total_over_dpcch_db_, in_preamble, gaps_, frame_.format.pilot_bits);
-  } else if (addition_->begin_slot({position, !in_preamble, power_from_db(total_over_dpcch_db_), dpcch_power_dbm()}) ||
-             in_gap) {
-    power_control_.begin_slot(*addition_, in_preamble, gaps_, frame_.format.pilot_bits);
-  } else {
-    // 5.1.2.2.1: the commands that are still due add up until the DPCCH resumes.
-    slot_sent_ = false;
+    power_control_.begin_slot(total_over_dpcch_db_, activity_ == ProcedureA::Uplink::preamble, gaps_,
+                              frame_.format.pilot_bits);
+  }
+  slot_sent_ = (addition_ == nullptr || begin_slot_with_addition(position, in_gap)) && !in_gap;
+  if (slot_sent_ && carriers_ != nullptr && !schedule_.config().secondary_uplink) {
+    carriers_->primary_slot_sent(dpcch_power_dbm());
   }
   if (!slot_sent_ && setup_->fractional) {
     echo_.silent.put(position.slot_count, true);
@@ -147,6 +149,23 @@ void UeUplink::begin_slot(const FramePosition& position, const Downlink& downlin
   if (!slot_sent_) {
     report_(SentSlot{.slot_count = position.slot_count, .gap = true});
   }
+}
+
+// 5.1.2.2.1: while DTX leaves slots out, the commands that are still due add up.
+bool UeUplink::begin_slot_with_addition(const FramePosition& position, bool in_gap) {
+  const bool in_preamble = activity_ == ProcedureA::Uplink::preamble;
+  if (!addition_->begin_slot({position, !in_preamble, power_from_db(total_over_dpcch_db_), dpcch_power_dbm()}) &&
+      !in_gap) {
+    ++silent_slots_;
+    return false;
+  }
+  if (carriers_ != nullptr && schedule_.config().secondary_uplink && !in_gap) {
+    if (const std::optional<double> power_dbm = carriers_->power_after_gap_dbm(std::exchange(silent_slots_, 0))) {
+      power_control_.start(*power_dbm);
+    }
+  }
+  power_control_.begin_slot(*addition_, in_preamble, gaps_, frame_.format.pilot_bits);
+  return true;
 }
 
 // The codes keep their places in the frame through a gap (Release 4, 5.2.1.4.1.1).

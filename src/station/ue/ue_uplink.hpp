@@ -4,6 +4,7 @@
 
 #include "modem/pulse_shaper.hpp"
 #include "modem/uplink/uplink_transmitter.hpp"
+#include "procedures/hspa/secondary_uplink_power.hpp"
 #include "procedures/procedure_a.hpp"
 #include "station/link_receiver.hpp"
 #include "station/link_sender.hpp"
@@ -28,13 +29,15 @@ class UeUplink {
   struct Restart {
     std::optional<double> initial_power_dbm;
     bool keeps_timing = false;
+    std::int64_t first_frame = 0;
   };
 
   UeUplink(const LinkSchedule& schedule, const Leads& leads, const Reporter& report, Random random,
            MessageSource& messages, BlockSource* mac);
 
-  /// It must outlive the uplink.
+  /// Each must outlive the uplink.
   void add(UplinkAddition& addition) { addition_ = &addition; }
+  void join(SecondaryUplinkPower& power) { carriers_ = &power; }
 
   /// Stops transmitting, and begins procedure A anew.
   void restart(const Restart& how);
@@ -42,6 +45,8 @@ class UeUplink {
   void last_slot_dropped() { echo_.skipped.put(last_slot_count_, true); }
   void end_downlink_frame(SyncIndication indication);
   [[nodiscard]] bool established() const { return procedure_a_.established(); }
+  [[nodiscard]] bool verification_failed() const { return procedure_a_.verification_failed(); }
+
   void commands_received(const FramePosition& slot, std::span<const SetCommand> commands);
 
   [[nodiscard]] const UplinkEcho& echo() const { return echo_; }
@@ -56,6 +61,7 @@ class UeUplink {
  private:
   void begin_frame(std::int64_t frame, const Downlink& downlink);
   void begin_slot(const FramePosition& position, const Downlink& downlink);
+  bool begin_slot_with_addition(const FramePosition& position, bool in_gap);
   void send_site_id(const FramePosition& position, const SsdtConfig& ssdt, const ActiveSet& links);
   Bit next_command(const FramePosition& position, const Downlink& downlink);
   void set_commands(const FramePosition& position, const Downlink& downlink);
@@ -70,6 +76,9 @@ class UeUplink {
   LinkSender sender_;
   UplinkTransmitter transmitter_;
   UplinkAddition* addition_ = nullptr;
+  SecondaryUplinkPower* carriers_ = nullptr;
+  int silent_slots_ = 0;  ///< That DTX has left out in a row.
+  std::int64_t first_frame_ = 0;
   FeedbackGenerator feedback_;
   std::optional<float> best_w2_rad_;
   UplinkEcho echo_;

@@ -32,7 +32,7 @@ std::optional<EdchReceiver::Result> EdchReceiver::add_step(std::int64_t step, co
   }
   if (const std::optional<int> place = setup_.place_of(floor_div(step, steps_per_slot))) {
     const int index = *place * steps_per_slot + floor_mod(step, steps_per_slot);
-    control_[index % e_dpcch_bits] += control_code_.despread(in.chips.span());
+    control_[floor_mod(step, e_dpcch_bits)] += control_code_.despread(in.chips.span());
     control_snr_ += in.snr;
     copy_samples(chips_.subspan(index * chips_per_step, chips_per_step), in.chips.span());
   }

@@ -93,8 +93,11 @@ std::optional<std::pair<HsFormatChooser::Format, double>> HsFormatChooser::set_f
     return std::nullopt;
   }
   const std::vector<CqiEntry>& entries = setup_.scale.table().entries;
-  const CqiEntry& entry = entries[std::clamp<int>(single_.value_or(CqiReport()).value + *setup_.config.cqi_steps, 1,
-                                                  std::ssize(entries) - 1)];
+  int cqi = std::clamp<int>(single_.value_or(CqiReport()).value + *setup_.config.cqi_steps, 1, std::ssize(entries) - 1);
+  while (cqi > 1 && !setup_.can_assign(entries[cqi].modulation, entries[cqi].codes)) {
+    --cqi;
+  }
+  const CqiEntry& entry = entries[cqi];
   return std::pair(named(entry.modulation, entry.codes, entry.block_bits), entry.delta_db);
 }
 

@@ -6,14 +6,17 @@ namespace utra {
 namespace {
 
 constexpr int all_order_bits = HsOrder::drx | HsOrder::dtx | HsOrder::hs_scch_less;
+/// Beside those, for what an order of the other type switches.
+constexpr int secondary_uplink_bit = 8;
 /// Longer than the round trip at the longest leads.
 constexpr int answer_patience_subframes = 48;
 
 }  // namespace
 
 HsSender::HsSender(const LinkSchedule& schedule, const CellConfig& cell, const Leads& leads, Random random,
-                   MessageSource* messages)
+                   MessageSource* messages, ControlledLink* secondary)
     : schedule_(schedule),
+      secondary_(secondary),
       setup_(schedule.config(), cell, leads),
       queue_(setup_.config.traffic, random, messages),
       chooser_(setup_),
@@ -100,7 +103,8 @@ int HsSender::wanted_order_bits(std::int64_t subframe) const {
   for (const HsOrderConfig& order : setup_.config.orders) {
     if (order.frame <= frame_of(subframe)) {
       bits = (order.drx ? HsOrder::drx : 0) | (order.dtx ? HsOrder::dtx : 0) |
-             (order.hs_scch_less ? HsOrder::hs_scch_less : 0);
+             (order.hs_scch_less ? HsOrder::hs_scch_less : 0) |
+             (order.secondary_uplink && secondary_ != nullptr ? secondary_uplink_bit : 0);
     }
   }
   return bits;
@@ -112,7 +116,9 @@ bool HsSender::ue_listens(std::int64_t subframe) {
   const bool in_gap = schedule_.overlaps_gap(Direction::downlink, subframe * steps_per_subframe - timing.offset,
                                              hspa_lag_steps + steps_per_subframe);
   const auto sleeps = [](int bits) { return (bits & HsOrder::drx) != 0 && (bits & HsOrder::dtx) != 0; };
-  const bool awake = !drx_rule_ || drx_rule_->listens(subframe, timing.drx_number(subframe), in_gap) ||
+  const bool control_in_gap =
+      schedule_.overlaps_gap(Direction::downlink, subframe * steps_per_subframe - timing.offset, steps_per_subframe);
+  const bool awake = !drx_rule_ || drx_rule_->listens(subframe, timing.drx_number(subframe), control_in_gap) ||
                      !(sleeps(order_bits_) || sleeps(wanted_order_bits(subframe)));
   return awake && !in_gap && subframe >= next_subframe_ &&
          !schedule_.overlaps_gap(Direction::uplink, timing.first_step(subframe + setup_.answer_delay_subframes),
@@ -253,7 +259,9 @@ std::optional<HsCandidate::Use> HsSender::take(std::int64_t subframe, const HsOf
     for (int shift = 0; shift <= std::min(offer.codes - assignment.codes.count, 1); ++shift) {
       assignment.codes.first = offer.first_code + shift;
       for (int index = 0; index < std::ssize(setup_.channels.control_codes); ++index) {
-        if ((offer.free_controls >> index & 1U) != 0 && setup_.context(index).can_signal(assignment)) {
+        // A block of a pair may have to be repeated alone.
+        if ((offer.free_controls >> index & 1U) != 0 && setup_.context(index).can_signal(assignment) &&
+            setup_.context(index).can_signal({assignment.codes, assignment.primary})) {
           return send(subframe, *chosen, {index, assignment, {assignment.codes}}, offer);
         }
       }
@@ -264,9 +272,20 @@ std::optional<HsCandidate::Use> HsSender::take(std::int64_t subframe, const HsOf
 
 std::optional<HsCandidate::Use> HsSender::send_order(std::int64_t subframe, const HsOffer& offer) {
   const int index = std::countr_zero(offer.free_controls);
-  const int bits = wanted_order_bits(subframe);
+  const int wanted = wanted_order_bits(subframe);
+  const bool carrier = ((wanted ^ order_bits_) & secondary_uplink_bit) != 0;
+  const int bits = carrier ? order_bits_ ^ secondary_uplink_bit : wanted;
+  const bool on = (bits & secondary_uplink_bit) != 0;
+  // The F-DPCH is there before the UE can have started on it. A link that has only just ended cannot start yet.
+  if (const std::int64_t frame = floor_div(subframe, subframes_per_frame) + 1; carrier && !on) {
+    secondary_->release(frame + 1);
+  } else if (carrier && secondary_->legs().open_count() == 0 && !secondary_->set_up(frame)) {
+    return std::nullopt;
+  }
   order_under_way_ = true;
-  const Use use = send(subframe, {.blocks = 0}, {index, HsOrder{0, bits}}, offer);
+  const HsOrder order =
+      carrier ? HsOrder{HsOrder::carrier_type, on ? HsOrder::secondary_uplink : 0} : HsOrder{0, bits & all_order_bits};
+  const Use use = send(subframe, {.blocks = 0}, {index, order}, offer);
   awaited_.at(subframe).order_bits = bits;
   return use;
 }

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "procedures/hspa/uplink_dtx.hpp"
-#include "station/link_schedule.hpp"
+#include "station/controller/controlled_link.hpp"
 #include "station/node_b/hspa/hs_dpcch_reader.hpp"
 #include "station/node_b/hspa/hs_processes.hpp"
 #include "station/node_b/hspa/hs_scheduler.hpp"
@@ -13,9 +13,9 @@ namespace utra {
 /// of it (TS 25.214 6A.1.3.1). The scheduler calls it between the slots in which its user runs.
 class HsSender final : public HsCandidate {
  public:
-  /// `messages` is the signalling, if there is no DPCH for it.
+  /// `messages` is the signalling, if there is no DPCH for it. `secondary` is the second uplink frequency, if any.
   HsSender(const LinkSchedule& schedule, const CellConfig& cell, const Leads& leads, Random random,
-           MessageSource* messages);
+           MessageSource* messages, ControlledLink* secondary);
 
   /// `offset` is the cell's step count less the link's; none while the UE cannot be served.
   void set_link(std::optional<std::int64_t> offset);
@@ -62,6 +62,7 @@ class HsSender final : public HsCandidate {
   Use send(std::int64_t subframe, const Plan& plan, HsTransmission transmission, const HsOffer& offer);
 
   const LinkSchedule& schedule_;
+  ControlledLink* secondary_;
   HsSetup setup_;
   PacketQueue queue_;
   HsFormatChooser chooser_;

@@ -16,7 +16,8 @@ UserHspa::UserHspa(ControlledLink& link, std::deque<Sector>& sectors, const Netw
   const auto serving = std::ranges::find(sectors, hs_cell_, [](const Sector& sector) { return sector.cell().id; });
   if (config.hsdpa && serving != sectors.end()) {
     HsSender& sender = hs_.emplace(schedule, serving->cell(), network.leads, Random(network.seed + 2).fork(config.id),
-                                   config.mobile() && config.downlink.fractional ? &link.messages() : nullptr);
+                                   config.mobile() && config.downlink.fractional ? &link.messages() : nullptr,
+                                   serving->secondary_of(config.id));
     serving->enrol(sender);
     if (config.dpcch2) {
       dpcch2_.emplace(schedule, *config.dpcch2, sectors, serving->cell(), network.leads, stagger, sender, downlink);

@@ -23,7 +23,9 @@ class Dpcch2Sender {
         generator_(
             {schedule.config().downlink.power_control.step_db, layout_.effect_delay_slots() + leads.nodeb_slots}),
         power_control_({.max_power_dbm = schedule.config().uplink.power_control.max_power_dbm,
-                        .min_power_dbm = schedule.config().uplink.power_control.min_power_dbm}) {}
+                        .min_power_dbm = schedule.config().uplink.power_control.min_power_dbm}) {
+    power_control_.set_fractional(true);
+  }
 
   void restart() { started_ = false; }
 
@@ -50,8 +52,14 @@ class Dpcch2Sender {
     if (!std::exchange(started_, link_.active())) {
       power_control_.start(dpcch_dbm + initial_offset_db_);
     }
+    // 5.1.2.2.1.1: after a shut-off, the power resumes where it was.
+    if (std::exchange(last_slot_count_, slot_count) != slot_count - 1) {
+      power_control_.discard_commands();
+    }
     power_control_.begin_slot(0, false, schedule_.gaps(slot_count));
   }
+  /// 5.1.2.6: what the power limits do to the other channels, they do to this one.
+  void scale(double by_db) { power_control_.scale(by_db); }
 
   [[nodiscard]] double power_over(double dpcch_dbm) const {
     return started_ ? power_from_db(power_control_.dpcch_power_dbm() - dpcch_dbm) : 0;
@@ -79,6 +87,7 @@ class Dpcch2Sender {
   TpcGenerator generator_;
   UplinkPowerControl power_control_;
   BranchCode code_{{chips_per_step, dpcch2_code}, true};
+  std::int64_t last_slot_count_ = 0;
   Bit tpc_ = 1;
   bool started_ = false;
 };

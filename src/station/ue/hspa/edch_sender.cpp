@@ -53,16 +53,22 @@ void EdchSender::begin_slot(const Slot& slot) {
   }
 }
 
+bool EdchSender::may_repeat(std::int64_t tti) {
+  const int transmissions = process_of(tti).transmissions;
+  return transmissions > 0 && transmissions < setup_.config.max_transmissions &&
+         !inbox_.answers.get(tti - setup_.processes).value_or(EdchInbox::Answers()).acknowledged();
+}
+
 // 6C.2.2.2: after a long pause, the TTI must be known when its long preamble starts.
 void EdchSender::wake_up(const Slot& slot, const UplinkDtx& dtx) {
-  if (woken_for_ || queue_.bits() == 0) {
+  if (woken_for_) {
     return;
   }
   for (std::int64_t tti = ceil_divide(slot.slot_count, setup_.tti_slots());
        tti * setup_.tti_slots() <= slot.slot_count + slots_per_frame; ++tti) {
     const std::int64_t subframe = tti * setup_.config.tti_subframes;
-    if (const SlotRange range = dtx.around_edch(subframe);
-        range.first == slot.slot_count && dtx.inactive(subframe) && choose(tti, slot.room).e_tfci > 0) {
+    if (const SlotRange range = dtx.around_edch(subframe); range.first == slot.slot_count && dtx.inactive(subframe) &&
+                                                           (may_repeat(tti) || choose(tti, slot.room).e_tfci > 0)) {
       woken_for_ = tti;
       needed_ = {range, needed_[0]};
     }
@@ -158,7 +164,8 @@ void EdchSender::add_step(IqSpan chips, const FramePosition& position, float dpc
     return;
   }
   const int step = place_ * steps_per_slot + position.step_in_slot;
-  control_code_.add(chips, {&current_->control[step % e_dpcch_bits], 1},
+  control_code_.add(chips,
+                    {&current_->control[(position.slot * steps_per_slot + position.step_in_slot) % e_dpcch_bits], 1},
                     dpcch_amplitude * static_cast<float>(gains_.control));
   const EdchFormat& format = current_->transmission.format;
   for (int code = 0, first = 0; code < format.codes.count; first += format.slots * format.codes.slot_bits(code++)) {

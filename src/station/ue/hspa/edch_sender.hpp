@@ -55,6 +55,8 @@ class EdchSender {
   };
 
   Process& process_of(std::int64_t tti) { return processes_[floor_mod(tti, setup_.processes)]; }
+  /// As far as the answers have come.
+  bool may_repeat(std::int64_t tti);
   void wake_up(const Slot& slot, const UplinkDtx& dtx);
   void plan(std::int64_t tti, const Slot& slot);
   void take_grants(std::int64_t tti, RelativeGrant serving);

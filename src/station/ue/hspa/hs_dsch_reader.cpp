@@ -32,6 +32,7 @@ void HsDschReader::restart() {
   blind_ = false;
   for (Process& process : processes_) {
     process.transmissions = 0;
+    process.delivered = false;
   }
 }
 
@@ -46,8 +47,10 @@ void HsDschReader::advance(const DownlinkFrontEnd& front_end, Owner& owner) {
     if (const auto* assignment = control_ ? std::get_if<HsAssignment>(&*control_) : nullptr) {
       read_assigned(subframe, *assignment, owner);
     } else if (const auto* again = control_ ? std::get_if<HsRetransmission>(&*control_) : nullptr;
-               again != nullptr || blind_) {
+               again != nullptr || (blind_ && !control_)) {
       read_without_control(subframe, again, owner);
+    } else if (const std::optional<Owner::Paged> paged = owner.paged_transmission(subframe)) {
+      read_paged(subframe, *paged, owner);
     }
   }
 }
@@ -61,7 +64,7 @@ void HsDschReader::read_control(std::int64_t subframe, Owner& owner) {
         decode_hs_scch(demodulator_.read_control(codes[index], setup_.controls_in_sttd(owner.diversity(subframe))),
                        setup_.context(index));
   }
-  blind_ = !control_ && kept_ && listening == Owner::Listening::also_blind;
+  blind_ = kept_ && listening == Owner::Listening::also_blind;
   if (!control_) {
     return;
   }
@@ -114,6 +117,12 @@ void HsDschReader::combine(int block, const HsAssignment& assignment, const HsAs
   decoding.process = &own;
   decoding.ok = false;
   const bool mimo = setup_.config.mimo;
+  // A version that a first transmission can have is decoded anyway, in case the blocks between went unseen.
+  if (own.delivered && !mimo && assignment.new_data == own.new_data && format.version != 0 && format.version != 6) {
+    decoding.ok = true;
+    return;
+  }
+  own.delivered = false;
   const bool is_new = own.transmissions == 0 || (mimo ? format.version == 0 : assignment.new_data != own.new_data);
   // The last index names no size, and only serves a retransmission.
   const auto sizes = hs_block_sizes(setup_.capability.sizes(), format.modulation, assignment.codes.count);
@@ -148,6 +157,7 @@ void HsDschReader::go_on_decoding(Owner& owner) {
         decoding.ok = *verdict;
         deliver(decoding.decoder, {subframe, process.buffer.block_bits(), process.transmissions - 1, *verdict}, owner);
         process.transmissions = *verdict ? 0 : process.transmissions;
+        process.delivered = *verdict;
       }
     }
     busy = busy || (decoding.process != nullptr && decoding.decoder.busy());
@@ -167,12 +177,34 @@ void HsDschReader::combine_kept(std::int64_t subframe, int x_rv) {
   }
 }
 
-// A first transmission is only answered if it is decoded, as nothing else shows that it was there.
-void HsDschReader::read_without_control(std::int64_t subframe, const HsRetransmission* again, Owner& owner) {
+HsDschReader::Kept& HsDschReader::keep(std::int64_t subframe, Owner& owner) {
   demodulator_.read_data(soft_, burst_on(setup_.hs_scch_less_codes(), subframe, owner));
   Kept& kept = kept_->at(subframe);
   std::copy_n(soft_.front().begin(), kept.soft.size(), kept.soft.begin());
-  kept.distance = again != nullptr ? again->distance : 0;
+  return kept;
+}
+
+void HsDschReader::read_paged(std::int64_t subframe, const Owner::Paged& paged, Owner& owner) {
+  keep(subframe, owner);
+  const auto earlier = static_cast<int>(paged.versions.size()) - 1;
+  HarqDecoder& decoder = decodings_.front().decoder;
+  for (const int bits : setup_.config.hs_scch_less_bits) {
+    blind_buffer_.begin_block(setup_.codes, bits);
+    for (int n = 0; n <= earlier; ++n) {
+      combine_kept(subframe - earlier + n, paged.versions[n]);
+    }
+    if (decoder.decode(blind_buffer_, {.scrambled = true})) {
+      deliver(decoder, {subframe, bits, earlier, true}, owner);
+      owner.answer(subframe, HarqAck::ack);
+      return;
+    }
+  }
+  deliver(decoder, {subframe, 0, earlier, false}, owner);
+}
+
+// A first transmission is only answered if it is decoded, as nothing else shows that it was there.
+void HsDschReader::read_without_control(std::int64_t subframe, const HsRetransmission* again, Owner& owner) {
+  keep(subframe, owner).distance = again != nullptr ? again->distance : 0;
   const std::vector<int>& sizes = setup_.config.hs_scch_less_bits;
   HarqDecoder& decoder = decodings_.front().decoder;
   for (const int bits : again != nullptr ? std::span(sizes).subspan(again->size_index, 1) : sizes) {
@@ -187,7 +219,7 @@ void HsDschReader::read_without_control(std::int64_t subframe, const HsRetransmi
     }
     const bool ok = decoder.decode(blind_buffer_, {true, setup_.config.h_rnti});
     if (ok && again == nullptr) {
-      owner.data_announced(subframe, false);
+      owner.data_found(subframe);
     }
     if (ok || again != nullptr) {
       deliver(decoder, {subframe, bits, again == nullptr ? 0 : again->third ? 2 : 1, ok}, owner);

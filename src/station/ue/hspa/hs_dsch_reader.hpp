@@ -20,13 +20,21 @@ class HsDschReader {
    public:
     enum class Listening { no, control, also_blind };
 
+    /// A block that follows a page and has no HS-SCCH.
+    struct Paged {
+      std::span<const int> versions;  ///< Of its transmissions, up to this one.
+    };
+
     virtual ~Owner() = default;
     /// Called for each subframe in turn, as its HS-SCCH has ended.
     virtual Listening listens(std::int64_t subframe) = 0;
+    virtual std::optional<Paged> paged_transmission(std::int64_t /*subframe*/) { return std::nullopt; }
     virtual Diversity diversity(std::int64_t /*subframe*/) { return Diversity::none; }
     virtual AntennaWeights weights(std::int64_t /*step*/) { return {}; }
     virtual void order_received(std::int64_t /*subframe*/, const HsOrder& /*order*/) {}
     virtual void data_announced(std::int64_t /*subframe*/, bool /*dual*/) {}
+    /// A block was decoded that no HS-SCCH had announced.
+    virtual void data_found(std::int64_t /*subframe*/) {}
     virtual void answer(std::int64_t /*subframe*/, HarqAck /*message*/) {}
     virtual void message_received(std::span<const Bit> /*message*/) {}
   };
@@ -47,6 +55,7 @@ class HsDschReader {
     SoftBuffer buffer;
     Bit new_data = 0;
     int transmissions = 0;  ///< 0 once it holds nothing of use.
+    bool delivered = false;
   };
 
   struct Decoding {
@@ -70,6 +79,8 @@ class HsDschReader {
   void combine(int block, const HsAssignment& assignment, const HsAssignment::Block& format, int process);
   void go_on_decoding(Owner& owner);
   void read_without_control(std::int64_t subframe, const HsRetransmission* again, Owner& owner);
+  void read_paged(std::int64_t subframe, const Owner::Paged& paged, Owner& owner);
+  Kept& keep(std::int64_t subframe, Owner& owner);
   void combine_kept(std::int64_t subframe, int x_rv);
   void deliver(const HarqDecoder& decoder, HarqBlock block, Owner& owner);
 

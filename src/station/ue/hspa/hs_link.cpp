@@ -23,6 +23,9 @@ void HsLink::restart() {
   drx_rule_.reset();
   dtx_ = drx_ = hs_scch_less_ = {};
   feedback_.stop();
+  if (secondary_ != nullptr) {
+    secondary_->set_activated(false);
+  }
 }
 
 void HsLink::enable_dtx_drx(std::int64_t slot_count) {
@@ -51,7 +54,9 @@ void HsLink::advance(const DownlinkFrontEnd& front_end) {
 HsLink::Listening HsLink::listens(std::int64_t subframe) {
   const bool in_gap =
       schedule_.overlaps_gap(Direction::downlink, link_step(subframe), hspa_lag_steps + steps_per_subframe);
-  const bool awake = !drx_rule_ || drx_rule_->listens(subframe, feedback_.timing().drx_number(subframe), in_gap) ||
+  const bool control_in_gap = schedule_.overlaps_gap(Direction::downlink, link_step(subframe), steps_per_subframe);
+  const bool awake = !drx_rule_ ||
+                     drx_rule_->listens(subframe, feedback_.timing().drx_number(subframe), control_in_gap) ||
                      !drx_.at(subframe) || !dtx_.at(floor_div(link_step(subframe), steps_per_slot));
   if (in_gap || !awake || feedback_.is_repeating(subframe)) {
     return Listening::no;
@@ -68,11 +73,19 @@ AntennaWeights HsLink::weights(std::int64_t step) {
 }
 
 void HsLink::order_received(std::int64_t subframe, const HsOrder& order) {
-  if (order.type != 0) {
+  // 6A.1.1: a UE with nothing that an order could switch discards it.
+  if (!schedule_.config().dtx_drx && setup_.config.hs_scch_less_bits.empty() && secondary_ == nullptr) {
     return;
   }
   feedback_.announce(subframe, false);
   feedback_.answer(subframe, HarqAck::ack);
+  if (order.type == HsOrder::carrier_type && secondary_ != nullptr) {
+    secondary_->set_activated(order.bits == HsOrder::secondary_uplink);
+    report_.event("hs-scch-order", {"secondary_uplink", secondary_->activated()});
+  }
+  if (order.type != 0) {
+    return;
+  }
   const int tti_slots = slots_per_subframe * (schedule_.config().edch ? schedule_.config().edch->tti_subframes : 1);
   const std::int64_t answer_step = feedback_.timing().first_step(feedback_.answering(subframe));
   dtx_.set((order.bits & HsOrder::dtx) != 0, tti_slots * ceil_divide(answer_step, tti_slots * steps_per_slot));
@@ -84,6 +97,10 @@ void HsLink::order_received(std::int64_t subframe, const HsOrder& order) {
 
 void HsLink::data_announced(std::int64_t subframe, bool dual) {
   feedback_.announce(subframe, dual);
+  data_found(subframe);
+}
+
+void HsLink::data_found(std::int64_t subframe) {
   if (drx_rule_) {
     drx_rule_->note_data(subframe);
     feedback_.raise_cqi_priority(feedback_.answering(subframe));

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "procedures/hspa/secondary_uplink_power.hpp"
 #include "station/ue/hspa/hs_dpcch_sender.hpp"
 #include "station/ue/hspa/hs_dsch_reader.hpp"
 #include "station/ue/radio_link.hpp"
@@ -29,6 +30,7 @@ class HsLink final : private HsDschReader::Owner, private CqiSource {
   HsLink(const LinkSchedule& schedule, const RadioLink& link, const Leads& leads, MessageSink& messages,
          const Reporter& report);
 
+  void join(SecondaryUplinkPower& power) { secondary_ = &power; }
   void restart();
   /// UE_DTX_DRX_Enabled becomes true with that slot of the uplink.
   void enable_dtx_drx(std::int64_t slot_count);
@@ -46,6 +48,7 @@ class HsLink final : private HsDschReader::Owner, private CqiSource {
   AntennaWeights weights(std::int64_t step) override;
   void order_received(std::int64_t subframe, const HsOrder& order) override;
   void data_announced(std::int64_t subframe, bool dual) override;
+  void data_found(std::int64_t subframe) override;
   void answer(std::int64_t subframe, HarqAck message) override { feedback_.answer(subframe, message); }
   void message_received(std::span<const Bit> message) override { messages_.message_received(message); }
   CqiReport measure_cqi(CqiType type, std::int64_t frame) override;
@@ -58,6 +61,7 @@ class HsLink final : private HsDschReader::Owner, private CqiSource {
   const RadioLink& link_;
   MessageSink& messages_;
   Reporter report_;
+  SecondaryUplinkPower* secondary_ = nullptr;
   HsSetup setup_;
   HsDschReader reader_;
   HsDpcchSender feedback_;

@@ -72,14 +72,16 @@ void UeHspa::restart() {
 
 void UeHspa::update_dtx(const Slot& slot) {
   const std::optional<DtxDrxConfig>& config = schedule_.config().dtx_drx;
-  if (!config || !hs_) {
+  if (!config) {
     return;
   }
   if (!dtx_enabled_ && slot.with_data && data_slots_++ == config->enabling_delay_frames * slots_per_frame) {
     dtx_enabled_ = true;
-    hs_->enable_dtx_drx(slot.position.slot_count);
+    if (hs_) {
+      hs_->enable_dtx_drx(slot.position.slot_count);
+    }
   }
-  if (dtx_active_ != (dtx_enabled_ && hs_->dtx_ordered(slot.position.slot_count))) {
+  if (dtx_active_ != (dtx_enabled_ && (!hs_ || hs_->dtx_ordered(slot.position.slot_count)))) {
     dtx_active_ = !dtx_active_;
     report_.event(dtx_active_ ? "dtx-on" : "dtx-off", {"slot", slot.position.slot_count});
   }
@@ -112,7 +114,7 @@ bool UeHspa::begin_slot(const Slot& slot) {
   if (edch_) {
     const double limit_dbm = schedule_.at(slot.position.frame).uplink.power_control.max_power_dbm;
     edch_->begin_slot({slot_count, slot.with_data,
-                       power_from_db(limit_dbm - slot.dpcch_dbm) - dpch_power_ - feedback_power_,
+                       power_from_db(limit_dbm - slot.dpcch_dbm) - power_without_edch(slot.dpcch_dbm),
                        dtx_ ? &*dtx_ : nullptr, dtx_active_});
   }
   const UplinkDtx* dtx = active_dtx();
@@ -120,10 +122,21 @@ bool UeHspa::begin_slot(const Slot& slot) {
          (hs_ && hs_->feedback().needs_dpcch(slot_count, *dtx)) || burst_meets_gap(slot.position, *dtx);
 }
 
+double UeHspa::power_without_edch(double dpcch_dbm) const {
+  return dpch_power_ + (dpcch2_ ? dpcch2_->power_over(dpcch_dbm) * (1 + feedback_power_) : feedback_power_);
+}
+
 double UeHspa::total_over_dpcch_db(double room_db) {
-  dpcch2_power_ = dpcch2_ ? dpcch2_->power_over(schedule_.config().uplink.power_control.max_power_dbm - room_db) : 0;
-  const double others = dpch_power_ + dpcch2_power_ + feedback_power_ * (dpcch2_ ? dpcch2_power_ : 1);
+  const double dpcch_dbm = schedule_.config().uplink.power_control.max_power_dbm - room_db;
+  dpcch2_power_ = dpcch2_ ? dpcch2_->power_over(dpcch_dbm) : 0;
+  const double others = power_without_edch(dpcch_dbm);
   return db_from_power(others + (edch_ ? edch_->fit(power_from_db(room_db) - others) : 0));
+}
+
+void UeHspa::scaled(double by_db) {
+  if (dpcch2_) {
+    dpcch2_->scale(by_db);
+  }
 }
 
 void UeHspa::add_step(IqSpan chips, const FramePosition& position, float dpcch_amplitude) {

@@ -26,12 +26,22 @@ class UeHspa final : public UplinkAddition {
   void despread(const RadioLink& link);
   void advance(const RadioLink& link, const DownlinkFrontEnd& front_end);
 
+  /// The HS-SCCH orders of this link then switch the secondary uplink frequency.
+  void join(SecondaryUplinkPower& power) {
+    if (hs_) {
+      hs_->join(power);
+    }
+  }
+
   void restart() override;
   bool begin_slot(const Slot& slot) override;
   double total_over_dpcch_db(double room_db) override;
+  void scaled(double by_db) override;
   void add_step(IqSpan chips, const FramePosition& position, float dpcch_amplitude) override;
 
  private:
+  /// Over the DPCCH's.
+  [[nodiscard]] double power_without_edch(double dpcch_dbm) const;
   void update_dtx(const Slot& slot);
   [[nodiscard]] bool burst_meets_gap(const FramePosition& position, const UplinkDtx& dtx) const;
   [[nodiscard]] const UplinkDtx* active_dtx() const { return dtx_active_ && dtx_ ? &*dtx_ : nullptr; }
