@@ -21,7 +21,7 @@ function(utra_add_tests folder)
   add_executable(test_${folder} ${sources})
   if(UTRAPHY_UNITY_TESTS)
     set_target_properties(test_${folder} PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 8)
-    target_compile_options(test_${folder} PRIVATE -O1 ${UTRAPHY_UNITY_OPTIONS})
+    target_compile_options(test_${folder} PRIVATE -O$<NOT:$<BOOL:${UTRAPHY_SANITIZE}>> ${UTRAPHY_UNITY_OPTIONS})
   endif()
   target_link_libraries(test_${folder} PRIVATE test_support ${ARGN})
   gtest_discover_tests(test_${folder} TEST_PREFIX ${folder}. DISCOVERY_MODE PRE_TEST NO_PRETTY_VALUES

@@ -40,6 +40,17 @@ TEST_F(GeneratorReferenceSlow, OurTestModel1HasTheSameCodesPowersAndOffsets) {
   expect_its_channels(analyze_file(Recording(test_model_waveform(1, {}, 0, {})).input));
 }
 
+TEST(Analysis, TestModel5HasItsHsPdschs) {
+  const Analysis analysis = analyze_file(Recording(test_model_waveform(5, 6, 0, {})).input);
+  for (const int code : {4, 12}) {
+    const auto found = std::ranges::find_if(analysis.channels, [&](const AnalysedChannel& channel) {
+      return channel.code.spreading_factor == 16 && channel.code.index == code;
+    });
+    ASSERT_NE(found, analysis.channels.end());
+    EXPECT_NEAR(found->power_db, -5, 0.3);
+  }
+}
+
 TEST(Analysis, MeasuresAKnownNoiseFrequencyErrorAndNeighbour) {
   Waveform waveform = test_model_waveform(2, {}, 33, {30.72e6, 2});
   Waveform neighbour = test_model_waveform(2, {}, 34, {30.72e6, 2});

@@ -138,6 +138,18 @@ TEST(Drivers, TheEqualiserAndACrewDoNotAllocate) {
   EXPECT_EQ(pacer.at_end, pacer.at_start);
 }
 
+TEST(Drivers, HspaDoesNotAllocate) {
+  if (!allocations_are_counted()) {
+    GTEST_SKIP() << "allocations are counted only without sanitizers";
+  }
+  for (const std::string hsdpa : {"{mimo=true}", "{packet_bits=320, hs_scch_less_bits=[320]}"}) {
+    CountingPacer pacer(0.12, 0.5, 0.52);
+    const Overrides keys{"seconds=0.9", "ue.hsdpa=" + hsdpa, "ue.edch={}", "ue.dtx_drx.enabling_delay_frames=8"};
+    EXPECT_TRUE(run_paced_loopback(load_scenario({}, keys), {}, pacer).all_in_sync());
+    EXPECT_EQ(pacer.at_end, pacer.at_start);
+  }
+}
+
 TEST(Drivers, TheSlotPathDoesNotAllocate) {
   if (!allocations_are_counted()) {
     GTEST_SKIP() << "allocations are counted only without sanitizers";

@@ -45,6 +45,20 @@ std::vector<double> uplink_steps(const UplinkPowerControlConfig& config, const G
   return steps;
 }
 
+TEST(UplinkGaps, WithAnFdpchAllCommandsThatAGapHoldsUpAreSummed) {
+  const GapSchedule schedule({single_gap(5, 3, GapIn::uplink)});
+  UplinkPowerControl control(pca_1);
+  control.set_fractional(true);
+  control.start(0);
+  for (int slot = 4; slot <= 8; ++slot) {
+    if (slot == 5 || slot == 6) {
+      control.receive_command(slot, 1);
+    }
+    control.begin_slot(0, false, {schedule, slot});
+  }
+  EXPECT_DOUBLE_EQ(control.dpcch_power_dbm(), 2);
+}
+
 struct UplinkGapCase {
   const char* name;
   UplinkPowerControlConfig config;

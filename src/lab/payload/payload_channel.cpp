@@ -33,6 +33,8 @@ int largest_first_format(const TransportConfig& transport) {
 }  // namespace
 
 PayloadChannel::PayloadChannel(const LinkConfig& link, Direction direction, bool for_stream) {
+  require(direction == Direction::uplink ? link.uplink.dpdch : !link.downlink.fractional,
+          "a payload needs a DCH, and this direction has none");
   const LinkSchedule schedule(link);
   for (const LinkSetup& setup : schedule.setups()) {
     const TransportConfig& transport = setup.direction(direction).transport;

@@ -4,6 +4,7 @@
 
 #include "core/require.hpp"
 #include "framing/hspa/edch_signatures.hpp"
+#include "procedures/hspa/serving_grant.hpp"
 #include "station/hspa/edch_setup.hpp"
 #include "station/hspa/hs_setup.hpp"
 #include "station/hspa/hspa_checks.hpp"
@@ -178,6 +179,11 @@ void choose_references(EdchConfig& config, double sir_target_db) {
     const double power = power_from_db(required_symbol_sinr_db(load.block_bits, bits, Modulation::qpsk) +
                                        edch_margin_db - sir_target_db) *
                          bits / (2 * slots * steps_per_slot);
+    // The grant only rises once the UE sends, so the first must hold the smallest block, rounded up.
+    while (share == 0 && config.first_grant < ServingGrant::highest_index &&
+           ServingGrant::power_of(config.first_grant) < 1.4 * power) {
+      ++config.first_grant;
+    }
     if (config.gains.references.empty() || config.gains.references.back().e_tfci < load.e_tfci) {
       config.gains.references.push_back(
           {load.e_tfci, edch_power_offset_for(std::sqrt(power / load.codes.equivalent_count()),
@@ -261,8 +267,8 @@ void read_edch_keys(TableReader& ue, LinkConfig& link, const Scenario& scenario)
   table.read("puncturing_limit", config.puncturing_limit, 0.44, 1);
   table.read("max_transmissions", config.max_transmissions, 1, 8);
   table.read("incremental_redundancy", config.incremental_redundancy);
-  table.read("first_grant", config.first_grant, 1, 31);
   read_edch_gains(table, config, link.uplink.outer_loop.sir_target_db);
+  table.read("first_grant", config.first_grant, 1, 31);
   read_packet_traffic(table, config.traffic);
   link.edch = table.switched_on() ? std::optional(config) : std::nullopt;
 }
@@ -278,6 +284,13 @@ void check_hspa_keys(const Scenario& scenario, std::span<TableReader* const> ues
     table.blame({"start", "edch", "hsdpa", "cell"}, [&] { check_hspa_cells(link, cells); });
     if (link.hsdpa) {
       table.blame({"hsdpa"}, [&] { const HsSetup check(link, cells[serving_hs_cell(link)], {}); });
+    }
+    const bool has_secondary = std::ranges::any_of(scenario.ues, [&](const ScenarioUe& other) {
+      return other.link.secondary_uplink && other.link.secondary_uplink->primary_link == link.id;
+    });
+    if (link.hsdpa && !link.hsdpa->orders.empty() && !link.dtx_drx && link.hsdpa->hs_scch_less_bits.empty() &&
+        !has_secondary) {
+      table.fail("hsdpa", "an order needs dtx_drx, hs_scch_less_bits or a secondary uplink to switch");
     }
     if (link.hsdpa && link.hsdpa->idle) {
       table.blame({"hsdpa"}, [&] { const IdleHsSetup check(link, cells[link.cell]); });

@@ -11,6 +11,8 @@ namespace {
 
 constexpr double least_capacity_db = -20;
 constexpr int capacity_points = 48;
+/// For the noise of the UE's own estimate, which is as often too high as too low.
+constexpr double cqi_margin_db = 0.3;
 using CapacityCurve = std::array<double, capacity_points>;
 
 /// The mean information of a bit, for Gray-coded amplitudes on one rail, by summing over the noise.
@@ -74,7 +76,7 @@ double required_symbol_sinr_db(int block_bits, int channel_bits, Modulation modu
   const auto* above = std::lower_bound(curve.begin() + 1, curve.end() - 1, rate);
   const double limit_db = least_capacity_db + static_cast<double>(above - curve.begin()) -
                           (*above - rate) / std::max(*above - above[-1], 1e-9);
-  // Fitted to the decoder: short blocks, heavy puncturing and each higher modulation cost more.
+  // An allowance for the code: short blocks, heavy puncturing and each higher modulation cost more.
   return limit_db + 0.85 + 9 / std::sqrt(checked_bits) + 1.5 * std::pow(rate, 8) + 0.2 * static_cast<int>(modulation);
 }
 
@@ -96,8 +98,9 @@ CqiScale::CqiScale(const HsCapability& capability)
       if (entry.block_bits > 0) {
         // 6A.2.2: with MIMO the power is always spread over 15 codes.
         const int codes = capability.dual_table != 0 ? max_hs_codes : entry.codes;
-        highest_db = std::max(highest_db, required_sinr_db(entry.block_bits, entry.codes, entry.modulation) +
-                                              db_from_power(codes) + (dual ? entry.delta_db : -entry.delta_db));
+        highest_db =
+            std::max(highest_db, required_sinr_db(entry.block_bits, entry.codes, entry.modulation) +
+                                     db_from_power(codes) + cqi_margin_db + (dual ? entry.delta_db : -entry.delta_db));
       }
       thresholds_db_[dual ? 1 : 0].push_back(highest_db);
     }
