@@ -48,7 +48,8 @@ TEST(HsdpaSlow, TheFeedbackIsOnTheAirWhereAndAsTheStandardSays) {
       static_hs +
       Overrides{"seconds=0.5",
                 "ue.hsdpa={h_set=1, cqi_period_ms=0, harq_preamble=true, category=6, delta_ack=8, delta_nack=8}",
-                "ue.uplink.inner_loop=false", "ue.uplink.slot_format=0", "ue.uplink.initial_power_dbm=5", "ue.downlink.frame_offset_chips=0"});
+                "ue.uplink.inner_loop=false", "ue.uplink.slot_format=0", "ue.uplink.initial_power_dbm=5",
+                "ue.downlink.frame_offset_chips=0"});
   std::string text;
   for (int subframe = 200; subframe < 212; ++subframe) {
     // 7.5 slots after the HS-PDSCH's end, on C(256,64) of the DPCCH's branch.
