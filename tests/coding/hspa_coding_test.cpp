@@ -136,11 +136,11 @@ TEST(Edch, KnownRateMatchingAndVersions) {
 
 TEST(Edch, KnownCodeSets) {
   const auto codes = [](int bits) { return choose_edch_codes(bits, 3, {4, 2}, 0.52); };
-  EXPECT_EQ(codes(30), EdchCodes(1, 256));
-  EXPECT_EQ(codes(31), EdchCodes(1, 128));
-  EXPECT_EQ(codes(2000), EdchCodes(1, 4));
-  EXPECT_EQ(codes(8000), EdchCodes(2, 2));
-  EXPECT_EQ(codes(30000), EdchCodes(4, 2));
+  EXPECT_EQ(codes(30), (EdchCodes{1, 256}));
+  EXPECT_EQ(codes(31), (EdchCodes{1, 128}));
+  EXPECT_EQ(codes(2000), (EdchCodes{1, 4}));
+  EXPECT_EQ(codes(8000), (EdchCodes{2, 2}));
+  EXPECT_EQ(codes(30000), (EdchCodes{4, 2}));
   EXPECT_FALSE(codes(40000));
 }
 

@@ -6,16 +6,16 @@ namespace utra::test {
 namespace {
 
 TEST(HspaTiming, KnownStartsOfTheEhich) {
-  EXPECT_EQ(EdchTiming(0, 5).first_indicator_step(0) * 256, 97280);
+  EXPECT_EQ((EdchTiming{0, 5}).first_indicator_step(0) * 256, 97280);
   for (int subframe = 0; subframe < 5; ++subframe) {
-    EXPECT_EQ(EdchTiming(0, 1).first_indicator_step(subframe) * 256, 35840 + 7680 * subframe);
+    EXPECT_EQ((EdchTiming{0, 1}).first_indicator_step(subframe) * 256, 35840 + 7680 * subframe);
   }
 }
 
 // TS 25.211 7.7, where the uplink lags by 1024 chips.
 TEST(HspaTiming, TheAnswerStartsSevenAndAHalfSlotsAfterTheData) {
   for (const int offset : {0, 7, 149}) {
-    EXPECT_EQ((HsDpcchTiming(offset).first_step(0) + offset) * 256 + 1024 - (5120 + 7680), 19200);
+    EXPECT_EQ(((HsDpcchTiming{offset}).first_step(0) + offset) * 256 + 1024 - (5120 + 7680), 19200);
   }
 }
 

@@ -16,7 +16,7 @@ TEST(EdchSlow, BothTtisWorkBesideADchInGapsAndWithLongLeads) {
   for (const std::string tti : {"2", "10"}) {
     for (const std::string key :
          {"seed=1", "ue.compressed_mode.enabled=true", "radio.lead_slots=8", "ue.edch.boost_e_tfci=30"}) {
-      SCOPED_TRACE(tti + " ms, " + key);
+      SCOPED_TRACE(::testing::Message() << tti << " ms, " << key);
       const RunSummary summary = run(static_edch + Overrides{"ue.edch.tti_ms=" + tti, key});
       EXPECT_GT(edch_of(summary).first.throughput_kbps, 200);
       EXPECT_LT(value_of(edch_of(summary).first.bler()), 0.3);

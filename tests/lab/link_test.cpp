@@ -31,6 +31,16 @@ void expect_working(const RunSummary& summary, int outage_blocks = 0) {
   }
 }
 
+void expect_working_without_dch(const RunSummary& summary) {
+  for (const LinkSummary& link : summary.links) {
+    EXPECT_EQ(link.state, LinkState::in_sync);
+    const BlockCounts counts =
+        link.other_channels.contains("mtch") ? link.other_channels.at("mtch") : link.uplink.totals();
+    EXPECT_GT(counts.blocks, 2);
+    EXPECT_LE(counts.errors, 2 + counts.blocks / 4);
+  }
+}
+
 TEST(LinkSlow, DefaultScenarioMeetsItsBlerTargets) {
   expect_bler_near_target(run({"seconds=20"}), 20);
 }
@@ -117,7 +127,11 @@ TEST(LinkSlow, EveryExampleWorks) {
       SCOPED_TRACE(file.path().string());
       const Overrides cut = file.path().stem() == "capacity-64" ? Overrides{"ue.count=6"} : Overrides();
       const RunSummary summary = run_loopback(load_scenario(file.path(), cut + Overrides{"seconds=2"}));
-      expect_working(summary, file.path().stem() == "link-failure" ? 32 : 0);
+      if (load_scenario(file.path(), {}).ues[0].link.downlink.fractional || file.path().stem() == "mbsfn") {
+        expect_working_without_dch(summary);
+      } else {
+        expect_working(summary, file.path().stem() == "link-failure" ? 32 : 0);
+      }
       ++examples;
     }
   }

@@ -55,7 +55,7 @@ class User final : private UserUplink::Listener {
   std::optional<SsdtDetector> ssdt_;
   std::unique_ptr<UserHspa> hspa_;
   int lead_slots_;
-  std::int64_t last_silent_slot_ = -1;  ///< Of those that DTX has left out.
+  std::optional<std::int64_t> last_silent_slot_;  ///< Of those that DTX has left out.
   ControlledLink::Orders orders_;
   ReceivedSlot slot_report_;
   /// Chip and frame synchronisation of the uplink (TS 25.214 4.3.2.3 e), which closes the loops.
