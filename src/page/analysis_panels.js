@@ -19,7 +19,7 @@ function showAnalysis(analysis) {
 
   const codeChart = chartIn(
     addPanel("Code-domain power", "dB over the codes of SF 256", true),
-    { min: -2, step: 64 },
+    { min: -2 },
     { min: -70, max: 0 },
   );
   codeChart([

@@ -82,7 +82,7 @@ function spectrumPanel() {
 
 /** @returns {Panel} */
 function codePanel() {
-  const draw = chartIn(addPanel("Code-domain power", "dB over codes"), { min: -2, step: 64 }, { min: -50, max: 0 });
+  const draw = chartIn(addPanel("Code-domain power", "dB over codes"), { min: -2 }, { min: -50, max: 0 });
   return ({ downlink }) =>
     draw([
       {
@@ -130,7 +130,7 @@ function delayPanel() {
 
 /** @returns {Panel} */
 function slotTimePanel() {
-  const draw = chartIn(addPanel("Time for a slot", "% of slots over \u00b5s"), { min: 0, step: 200 }, { min: 0 });
+  const draw = chartIn(addPanel("Time for a slot", "% of slots over \u00b5s"), { min: 0 }, { min: 0 });
   return ({ slot_times: times }) => {
     /** @type {(counts?: number[]) => Point[]} */
     const shares = (counts = []) => {
