@@ -11,6 +11,12 @@ target_link_libraries(test_support PUBLIC utra::dsp GTest::gtest_main GTest::gmo
 target_compile_definitions(test_support PUBLIC UTRAPHY_EXAMPLES_DIR="${PROJECT_SOURCE_DIR}/examples"
                                         PRIVATE UTRAPHY_PROGRAM="${CMAKE_RUNTIME_OUTPUT_DIRECTORY}/utraphy")
 
+# Optimising sanitized tests takes longer than it saves.
+set(test_optimisation -O1)
+if(UTRAPHY_SANITIZE)
+  set(test_optimisation -O0)
+endif()
+
 # Suites whose names end in "Slow" are left out of the sanitizer runs.
 function(utra_add_tests folder)
   file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${folder}/*.cpp)
@@ -21,7 +27,7 @@ function(utra_add_tests folder)
   add_executable(test_${folder} ${sources})
   if(UTRAPHY_UNITY_TESTS)
     set_target_properties(test_${folder} PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 8)
-    target_compile_options(test_${folder} PRIVATE -O$<NOT:$<BOOL:${UTRAPHY_SANITIZE}>> ${UTRAPHY_UNITY_OPTIONS})
+    target_compile_options(test_${folder} PRIVATE ${test_optimisation} ${UTRAPHY_UNITY_OPTIONS})
   endif()
   target_link_libraries(test_${folder} PRIVATE test_support ${ARGN})
   gtest_discover_tests(test_${folder} TEST_PREFIX ${folder}. DISCOVERY_MODE PRE_TEST NO_PRETTY_VALUES

@@ -155,6 +155,29 @@ TEST(Release13Slow, OrdersSwitchTheSecondaryUplink) {
   EXPECT_NEAR(edch_of(summary, 1).transmissions, 170, 35) << "of the 200 subframes between the orders";
 }
 
+TEST(Release13Slow, TheSecondaryUplinkStartsAndResumesFromThePrimarysPower) {
+  const auto sir_db = [](const Overrides& more) {
+    Overrides keys{"seconds=0.8", "ue[0].hsdpa.packet_bits=0"};
+    for (const std::string ue : {"ue[0].", "ue[1]."}) {
+      keys = keys + Overrides{ue + "dtx_drx={enabling_delay_frames=4, cycle_1_subframes=16}", ue + "edch.packet_bits=0",
+                              ue + "channel.model=static"};
+    }
+    return value_of(run_example("dual-uplink", keys + more).links[1].uplink.sir_db);
+  };
+  EXPECT_NEAR(sir_db({"ue[1].secondary_uplink.after_gap.offset_db=8"}) - sir_db({}), 8, 2.5);
+
+  const auto first_power_dbm = [](const std::string& backoff_db) {
+    const TemporaryDirectory directory;
+    run_loopback(load_scenario(UTRAPHY_EXAMPLES_DIR "/dual-uplink.toml",
+                               {"seconds=0.3", "ue[1].secondary_uplink.backoff_db=" + backoff_db}),
+                 {directory / "trace.csv"});
+    std::vector<CsvRow> rows = read_csv(directory / "trace.csv");
+    std::erase_if(rows, [](const CsvRow& row) { return row.at("link") != "1" || row.at("ul_power_dbm").empty(); });
+    return std::stod(rows.at(0).at("ul_power_dbm"));
+  };
+  EXPECT_NEAR(first_power_dbm("0") - first_power_dbm("7"), 7, 0.02);
+}
+
 TEST(MbsfnSlow, TheCellsOfAClusterAddUpAndTheUeSendsNothing) {
   const auto bler = [](const std::string& loss_db) {
     const RunSummary summary =
