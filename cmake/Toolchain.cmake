@@ -23,6 +23,13 @@ if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
     add_compile_options(${UTRAPHY_UNITY_OPTIONS})
   endif()
 endif()
+if(CMAKE_SYSTEM_PROCESSOR MATCHES "aarch64|arm64")
+  # The kernels keep vectors in arrays and structs, which those of no fixed size do not allow.
+  add_compile_definitions("HWY_DISABLED_TARGETS=(HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128)")
+  # Highway compiles NEON with this extension, and GCC inlines it into implicit constructors only if they have it too.
+  # None of its instructions is used.
+  add_compile_options(-march=armv8-a+crypto)
+endif()
 if(UTRAPHY_WERROR)
   add_compile_options(-Werror)
 endif()

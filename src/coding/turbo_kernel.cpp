@@ -2,10 +2,6 @@
 
 #include <numeric>
 
-// The metrics are an array of vectors, which those of no fixed size do not allow.
-#undef HWY_DISABLED_TARGETS
-#define HWY_DISABLED_TARGETS (HWY_SVE | HWY_SVE2 | HWY_SVE_256 | HWY_SVE2_128 | HWY_RVV)
-
 #include "dsp/instruction_set.hpp"
 
 #undef HWY_TARGET_INCLUDE
