@@ -21,6 +21,12 @@ class ProcedureA {
         activation_frame_(config.activation_frame.value_or(0)),
         unverified_(config.post_verification) {}
 
+  /// For a link that is exempt from post-verification, but starts at once.
+  void assume_verified() {
+    unverified_ = false;
+    frames_verified_ = SyncMonitor::short_window_frames;
+  }
+
   /// Takes the indication of each downlink frame, from the procedure's first.
   void end_downlink_frame(SyncIndication indication) {
     if (indication == SyncIndication::in_sync && !established()) {

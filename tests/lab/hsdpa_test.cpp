@@ -120,6 +120,15 @@ TEST(HsdpaSlow, AUeWithoutADedicatedChannelReceivesIt) {
   }
 }
 
+TEST(HsdpaSlow, APagedBlockGoesBeforeABusyUesRetransmissions) {
+  const RunSummary summary =
+      run({"seconds=1.2", "ue[0]={channel.model='static', hsdpa.cqi_steps=2, channel.path_loss_db=135}",
+           "ue[1]={channel.model='static', paging.drx_cycle_frames=8, hsdpa={packet_bits=300, packet_period_ms=80, "
+           "idle={state='ura-pch', transmissions=1}}}"});
+  EXPECT_GT(hs_dsch_of(summary, 0).first.errors, 50);
+  EXPECT_NEAR(hs_dsch_of(summary, 1).delivered_blocks, 13, 3);
+}
+
 TEST(HsdpaSlow, MimoFallsBackToOneStreamAndSurvivesFading) {
   const HarqSummary weak =
       hs_dsch_of(run_example("mimo", {"seconds=0.6", "ue.channel.path_loss_db=115", "ue.channel.noise_dbm=-76"}));
@@ -138,6 +147,7 @@ TEST(HspaKeys, WhatCannotWorkIsRefused) {
            {{"ue.hsdpa={cqi_period_ms=0}"}, "CQI period"},
            {{"ue.hsdpa={h_set=6}", "cell.hsdpa.codes=4"}, "fixed format"},
            {{"ue.hsdpa.order=[{at_s=1, dtx=false}]"}, "an order needs"},
+           {{"ue={start='common-edch', hsdpa={}, edch={}, dtx_drx.enabling_delay_frames=2}"}, "post-verify"},
            {{"ue.edch.max_codes=4"}, "E-DPDCH"},
            {{"ue.edch={}", "ue.uplink.max_codes=2"}, "one DPDCH"},
            {{"ue.edch={}", "ue.secondary_uplink={}"}, "secondary_uplink.of"},

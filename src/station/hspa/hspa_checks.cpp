@@ -27,6 +27,8 @@ void check_dtx_drx(const LinkConfig& link, const DtxDrxConfig& config, const Dow
               config.burst_2_subframes >= 1 && config.burst_2_subframes <= config.cycle_2_subframes &&
               config.cycle_2_subframes % config.cycle_1_subframes == 0,
           "each DPCCH burst must fit its cycle, and cycle 2 be a multiple of cycle 1");
+  require(!link.synchronisation.post_verification || config.enabling_delay_frames >= 4,
+          "DTX needs an enabling delay of 4 frames or more, in which the UE can post-verify the downlink");
   require(config.long_preamble_slots >= 2 && config.long_preamble_slots <= 15 &&
               config.drx_cycle_subframes.value_or(1) >= 1,
           "the long preamble has 2..15 slots, and the DRX cycle 1 or more subframes");

@@ -122,10 +122,12 @@ void Sector::add_hs_services(const CellHsdpaConfig& config, Random random) {
 
 UeList Sector::hs_pages(std::int64_t frame) {
   UeList pages;
-  for (IdleHsSender* sender : idle_hs_senders_) {
-    if (!pages.full() && sender->pages_in(frame)) {
-      pages.add(sender->link());
-    }
+  // One UE in a frame, as they would all need the same subframes. It goes to the back of the line.
+  const auto paged =
+      std::ranges::find_if(idle_hs_senders_, [&](IdleHsSender* sender) { return sender->pages_in(frame); });
+  if (paged != idle_hs_senders_.end()) {
+    pages.add((*paged)->link());
+    std::rotate(paged, paged + 1, idle_hs_senders_.end());
   }
   return pages;
 }

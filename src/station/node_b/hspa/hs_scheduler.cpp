@@ -28,7 +28,7 @@ void HsScheduler::rank(std::int64_t subframe) {
     }
   }
   std::ranges::sort(ranked_, {}, [](const Entry* entry) {
-    return std::tuple(!entry->bid.urgent, -entry->priority, entry->last_subframe, entry);
+    return std::tuple(!entry->bid.paged, !entry->bid.urgent, -entry->priority, entry->last_subframe, entry);
   });
 }
 

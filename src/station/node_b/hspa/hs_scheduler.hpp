@@ -18,7 +18,8 @@ class HsCandidate {
   struct Bid {
     bool urgent = false;  ///< It is served first: a retransmission, an order, or a block for the cell's first code.
     int least_codes = 1;
-    double rate = 1;  ///< What its channel could carry, on any scale that all share.
+    double rate = 1;     ///< What its channel could carry, on any scale that all share.
+    bool paged = false;  ///< Its UE wakes up for this subframe alone, so it goes before even the urgent ones.
   };
 
   struct Use {

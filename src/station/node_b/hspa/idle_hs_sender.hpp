@@ -37,7 +37,7 @@ class IdleHsSender final : public CellService, public HsCandidate {
     const bool repeats = first_subframe_ == taken_subframe_ && subframe > first_subframe_ &&
                          subframe < first_subframe_ + setup_.config().transmissions;
     const bool starts = has_data() && (setup_.paged() ? subframe == first_subframe_ : !repeats);
-    return repeats || starts ? std::optional(Bid{repeats || setup_.paged(), setup_.config().codes}) : std::nullopt;
+    return repeats || starts ? std::optional(Bid{repeats, setup_.config().codes, 1, setup_.paged()}) : std::nullopt;
   }
 
   std::optional<Use> take(std::int64_t subframe, const HsOffer& offer) override {

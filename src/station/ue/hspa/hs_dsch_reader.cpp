@@ -118,7 +118,8 @@ void HsDschReader::combine(int block, const HsAssignment& assignment, const HsAs
   decoding.ok = false;
   const bool mimo = setup_.config.mimo;
   // A version that a first transmission can have is decoded anyway, in case the blocks between went unseen.
-  if (own.delivered && !mimo && assignment.new_data == own.new_data && format.version != 0 && format.version != 6) {
+  if (own.delivered && !mimo && assignment.new_data == own.new_data && format.version != 0 &&
+      (format.version != 6 || format.modulation == Modulation::qpsk)) {
     decoding.ok = true;
     return;
   }
