@@ -157,7 +157,7 @@ TEST(Release13Slow, OrdersSwitchTheSecondaryUplink) {
 
 TEST(Release13Slow, TheSecondaryUplinkStartsAndResumesFromThePrimarysPower) {
   const auto sir_db = [](const Overrides& more) {
-    Overrides keys{"seconds=0.8", "ue[0].hsdpa.packet_bits=0"};
+    Overrides keys{"seconds=1.3", "ue[0].hsdpa.packet_bits=0"};
     for (const std::string ue : {"ue[0].", "ue[1]."}) {
       keys = keys + Overrides{ue + "dtx_drx={enabling_delay_frames=4, cycle_1_subframes=16}", ue + "edch.packet_bits=0",
                               ue + "channel.model=static"};
