@@ -1,6 +1,7 @@
 #include <gmock/gmock.h>
 
 #include "lab/air_watch.hpp"
+#include "lab/common_runs.hpp"
 #include "lab/hspa_runs.hpp"
 
 namespace utra::test {
@@ -184,7 +185,7 @@ TEST(MbsfnSlow, TheCellsOfAClusterAddUpAndTheUeSendsNothing) {
         run_example("mbsfn", {"seconds=0.7", "ue.channel.model=static", "ue.channel.path_loss_db=132.5",
                               "cell[1].timing_offset_chips=6", "ue.channel.other_cell_loss_db=" + loss_db});
     EXPECT_FALSE(summary.links[0].uplink.transmit_power_dbm);
-    return value_of(summary.links[0].other_channels.at("mtch").bler());
+    return value_of(other_blocks(summary, "mtch").bler());
   };
   EXPECT_LT(bler("0"), 0.1);
   EXPECT_GT(bler("40"), 0.5);

@@ -33,9 +33,8 @@ int largest_first_format(const TransportConfig& transport) {
 }  // namespace
 
 PayloadChannel::PayloadChannel(const LinkConfig& link, Direction direction, bool for_stream) {
-  require(direction == Direction::uplink ? link.uplink.dpdch : !link.downlink.fractional,
-          "a payload needs a DCH, and this direction has none");
   const LinkSchedule schedule(link);
+  require(schedule.has_dch(direction), "a payload needs a DCH, and this direction has none");
   for (const LinkSetup& setup : schedule.setups()) {
     const TransportConfig& transport = setup.direction(direction).transport;
     const TransportChannel& channel = transport.channels.front();

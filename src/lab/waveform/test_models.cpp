@@ -63,22 +63,18 @@ TestModel with_common_channels(double pilot_db, double common_db) {
 TestModel test_model_5(int dpchs) {
   require(dpchs == 6 || dpchs == 14 || dpchs == 30, "test model 5 has 6, 14 or 30 DPCHs, not {}", dpchs);
   TestModel model = with_common_channels(-11, -19);
-  const int* losses = dpchs == 6    ? model_5_losses_of_6.data()
-                      : dpchs == 14 ? model_5_losses_of_14.data()
-                                    : model_5_losses_of_30.data();
+  const int size = dpchs == 6 ? 0 : dpchs == 14 ? 1 : 2;
+  const std::array<std::span<const int>, 3> all_losses{model_5_losses_of_6, model_5_losses_of_14, model_5_losses_of_30};
+  const std::span<const int> losses = all_losses[size];
   for (int n = 0; n < dpchs; ++n) {
     model.channels.push_back({ModelKind::dpch, {128, model_5_codes[n]}, model_offsets[n], -1.0 * losses[n]});
   }
   model.channels.insert(model.channels.end(),
                         {{ModelKind::hs_scch, {128, 9}, 0, -15}, {ModelKind::hs_scch, {128, 29}, 0, -21}});
-  for (int n = 0; n < (dpchs + 2) / 8; ++n) {
+  // 2, 4 or 8 HS-PDSCHs share the same power.
+  for (int n = 0; n < 1 << size; ++n) {
     for (const int first : {4, 12}) {
-      model.channels.push_back({ModelKind::hs_pdsch,
-                                {16, first + n},
-                                0,
-                                dpchs == 6    ? -5.0
-                                : dpchs == 14 ? -8.0
-                                              : -11.0});
+      model.channels.push_back({ModelKind::hs_pdsch, {16, first + n}, 0, -5.0 - 3 * size});
     }
   }
   return model;
@@ -90,8 +86,11 @@ void add_model_channel(IqBuffer& chips, const ModelChannel& channel) {
   const auto amplitude = static_cast<float>(amplitude_from_db(channel.level_db));
   std::vector<Complex> symbols(chips_per_frame / code.size());
   for (int n = 0; n < std::ssize(symbols); ++n) {
-    channel.kind == ModelKind::hs_pdsch ? map_qam({&symbols[n], 1}, &bits[4 * n], Modulation::qam16)
-                                        : void(symbols[n] = qpsk(bits, n));
+    if (channel.kind == ModelKind::hs_pdsch) {
+      map_qam({&symbols[n], 1}, &bits[4 * n], Modulation::qam16);
+    } else {
+      symbols[n] = qpsk(bits, n);
+    }
   }
   for (int n = 0; n < chips_per_frame; ++n) {
     const int place = (n + channel.offset_steps * chips_per_step) % chips_per_frame;

@@ -47,10 +47,13 @@ void DedicatedChannel::start(const std::optional<CommonEdchStart>& edch) {
   const int offset_steps = edch ? floor_mod(edch->first_step, steps_per_frame) : schedule_.frame_offset_steps();
   const std::int64_t first_frame = edch ? floor_div(edch->first_step, steps_per_frame) : 0;
   links_.add(first, first.cell().sfn_offset_steps() - offset_steps, first_frame);
-  begin_procedure_a(
-      {.initial_power_dbm = edch ? std::optional(edch->dpcch_power_dbm) : std::nullopt, .first_frame = first_frame});
   // Release 13, 4.3.2.3 d): with the DTX enhancements, the secondary frequency is in sync from the start.
-  if (const auto& secondary = schedule_.config().secondary_uplink; secondary && secondary->after_gap) {
+  const std::optional<SecondaryUplinkConfig>& secondary = schedule_.config().secondary_uplink;
+  const bool in_sync = secondary && secondary->after_gap;
+  begin_procedure_a({.initial_power_dbm = edch ? std::optional(edch->dpcch_power_dbm) : std::nullopt,
+                     .first_frame = first_frame,
+                     .verified = in_sync});
+  if (in_sync) {
     receiver_.assume_in_sync();
   }
 }

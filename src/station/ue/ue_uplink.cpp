@@ -19,7 +19,7 @@ UeUplink::UeUplink(const LinkSchedule& schedule, const Leads& leads, const Repor
 
 void UeUplink::restart(const Restart& how) {
   procedure_a_ = ProcedureA(schedule_.config().synchronisation, schedule_.longest_tti_frames(Direction::uplink));
-  if (const auto& secondary = schedule_.config().secondary_uplink; secondary && secondary->after_gap) {
+  if (how.verified) {
     procedure_a_.assume_verified();
   }
   initial_power_dbm_ = how.initial_power_dbm;

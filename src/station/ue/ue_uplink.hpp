@@ -30,6 +30,7 @@ class UeUplink {
     std::optional<double> initial_power_dbm;
     bool keeps_timing = false;
     std::int64_t first_frame = 0;
+    bool verified = false;  ///< It needs no post-verification.
   };
 
   UeUplink(const LinkSchedule& schedule, const Leads& leads, const Reporter& report, Random random,
